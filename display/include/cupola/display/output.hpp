@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "cupola/display/frustum.hpp"
+#include "cupola/display/image.hpp"
+#include "cupola/display/rig.hpp"
+
+namespace cupola::display {
+
+/// A tile that is ready to be drawn. Its framebuffer is bound and its viewport set; colour is
+/// cleared to black and depth to 0, the far end of `clip_from_room`. Draw linear light.
+struct TileView {
+  std::uint32_t id = 0;  ///< Unique in the rig, and the same from frame to frame.
+  Eye eye = Eye::centre;
+  Frustum frustum;
+  glm::ivec2 size{0};  ///< The viewport, at the lower left. The textures may be larger.
+  int samples = 1;
+  unsigned framebuffer = 0;
+  unsigned depth_texture = 0;  ///< 32-bit float; multisampled when `samples` exceeds 1.
+};
+
+using DrawTile = std::function<void(const TileView&)>;
+
+/// What an output's pixels hold.
+enum class Signal {
+  picture,      ///< Eight bits a channel, blended and gamma-encoded.
+  measurement,  ///< Floats: the resampled tile as it is in RGB, and the blend weight in alpha.
+};
+
+/// One output of a rig on the GPU: its tiles, its warp pass and its finished picture. It needs a
+/// current OpenGL context throughout its life.
+class Output {
+ public:
+  Output(const Rig& rig, std::size_t index, Signal signal = Signal::picture);
+  Output(Output&&) noexcept;
+  Output& operator=(Output&&) noexcept;
+  ~Output();
+
+  /// Has `draw_tile` render every tile of every eye, and warps them into the finished picture.
+  void draw(const Head& head, const DrawTile& draw_tile);
+
+  [[nodiscard]] const OutputSpec& spec() const;
+  [[nodiscard]] unsigned texture() const;  ///< The finished picture, bottom row first.
+  [[nodiscard]] Picture read_picture() const;
+  [[nodiscard]] Image<glm::vec4> read_measurement() const;
+
+  [[nodiscard]] std::size_t pixels_lit() const;     ///< Over both eyes.
+  [[nodiscard]] std::size_t pixels_shaded() const;  ///< The area of the tiles last drawn.
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+/// Blocks until the GPU has done all that it was given, so that a swap can follow at once.
+/// Throws `std::runtime_error` if OpenGL has reported an error, such as running out of memory.
+void finish_drawing();
+
+}  // namespace cupola::display

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "cupola/display/frustum.hpp"
+#include "cupola/display/ray_map.hpp"
+
+namespace cupola::display {
+
+/// A rectangle of one eye's picture, from the top left.
+struct PixelRect {
+  glm::ivec2 origin{0};
+  glm::ivec2 size{0};
+};
+
+/// One view to render, and the pixels of the output that are made from it.
+struct Tile {
+  Frustum frustum;
+  glm::ivec2 size{0};
+  std::vector<PixelRect> serves;
+};
+
+constexpr int max_tiles_per_eye = 8;
+constexpr int max_tile_side = 8192;
+
+/// Covers a ray map with few, tight tiles. Every lit pixel is served by exactly one tile, lies far
+/// enough inside it for bicubic filtering, and meets texels that are no coarser in any direction
+/// than the pixel is along its own coarser axis.
+class TilePlanner {
+ public:
+  /// Searches for the best way to divide the map as seen from `usual_eye`, in the room frame.
+  TilePlanner(const RayMap& map, glm::dvec3 usual_eye);
+
+  /// The tiles for `eye`. They depend on nothing else, so a node that joins late plans the same.
+  /// This only refits the usual division, unless the eye has gone too far for that.
+  [[nodiscard]] std::vector<Tile> plan(glm::dvec3 eye) const;
+
+  [[nodiscard]] std::size_t pixels_lit() const;
+
+ private:
+  struct Prepared;
+  std::shared_ptr<const Prepared> prepared_;
+};
+
+}  // namespace cupola::display

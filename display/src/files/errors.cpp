@@ -1,0 +1,16 @@
+#include "cupola/display/errors.hpp"
+
+#include <fmt/core.h>
+
+namespace cupola::display {
+
+std::string located(const Place& place, std::string_view message) {
+  if (place.file.empty()) return std::string(message);
+  if (place.line == 0) return fmt::format("{}: {}", place.file, message);
+  return fmt::format("{}:{}: {}", place.file, place.line, message);
+}
+
+InputError::InputError(const Place& place, std::string_view message)
+    : std::runtime_error(located(place, message)) {}
+
+}  // namespace cupola::display

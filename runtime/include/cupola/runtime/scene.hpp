@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cupola/runtime/model.hpp"
+#include "cupola/runtime/path.hpp"
+#include "cupola/runtime/state.hpp"
+
+// The content of a show, which every node loads for itself and which does not change.
+namespace cupola::runtime {
+
+/// Colours are linear light, where 1 is a display's white.
+struct Environment {
+  glm::dvec3 toward_sun{0.4698463103929542, 0.6427876096865393, 0.6050339030246478};
+  glm::dvec3 sun{0.85, 0.8, 0.7};  ///< How bright it makes a white surface that faces it.
+  glm::dvec3 zenith{0.1, 0.25, 0.62};
+  glm::dvec3 horizon{0.6, 0.7, 0.82};
+  glm::dvec3 ground{0.14, 0.14, 0.13};  ///< What is seen below the horizon where nothing stands.
+  /// The range at which fog leaves 5% of a thing's contrast. Zero for no fog.
+  double visibility_m = 0;
+};
+
+/// One copy of a model, in its entity's frame.
+struct Instance {
+  std::uint32_t model = 0;
+  Transform transform;
+  glm::vec4 tint{1};  ///< Multiplies the base colour.
+};
+
+struct Entity {
+  std::string name;
+  EntityState initial;
+  std::optional<std::size_t> path;  ///< Replaces the initial pose.
+  std::vector<Instance> instances;
+};
+
+struct Sphere {
+  glm::dvec3 centre{0};
+  double radius_m = 1;
+};
+
+/// Where the room is in the world, until somebody flies it elsewhere.
+struct Camera {
+  Pose pose;
+  std::optional<std::size_t> path;  ///< Replaces `pose`.
+  std::int32_t parent = no_parent;  ///< An entity to ride on.
+  std::optional<Sphere> framing;    ///< Replaces the rest: show this where the rig shows it best.
+  double speed_m_s = 20;            ///< Of flying by hand.
+};
+
+struct Scene {
+  Environment environment;
+  std::vector<Model> models;
+  std::vector<Path> paths;
+  std::vector<Entity> entities;  ///< In the order of `SceneState::entities`.
+  Camera camera;
+  std::vector<std::string> warnings;
+  std::uint64_t fingerprint = 0;  ///< Of the file's values and its models.
+};
+
+/// Counting each part of each instance.
+constexpr std::size_t max_objects = 4'000'000;
+
+/// Reads a scene file, if the name ends in ".toml", or else a bare model. Throws `InputError`.
+[[nodiscard]] Scene read_scene(const std::filesystem::path& path);
+
+/// Reads a scene from text. Errors name `file`, and models are found beside it.
+[[nodiscard]] Scene parse_scene(std::string_view text, const std::filesystem::path& file);
+
+/// A flight over a generated city.
+[[nodiscard]] Scene demo_scene();
+
+}  // namespace cupola::runtime

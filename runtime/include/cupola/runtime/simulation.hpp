@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "cupola/display/controls.hpp"
+#include "cupola/display/rig.hpp"
+#include "cupola/runtime/scene.hpp"
+
+namespace cupola::runtime {
+
+/// Moves the world on. Only the leader has one.
+class Simulation {
+ public:
+  /// With `held_camera`, the room stays at that pose in the world whatever the scene or the
+  /// controls say. `scene` must outlive this.
+  Simulation(const Scene& scene, const display::Rig& rig, std::optional<Pose> held_camera = {});
+
+  /// The state at `time_s`. Touching the controls leaves the scene's camera for free flight.
+  const SceneState& step(double time_s, const display::Controls& controls = {});
+
+ private:
+  [[nodiscard]] Pose scene_camera() const;
+
+  const Scene& scene_;
+  std::optional<Pose> held_camera_;
+  Pose camera_pose_;
+  double speed_m_s_;
+  bool stepped_ = false;
+  bool flying_ = false;
+  SceneState state_;
+};
+
+}  // namespace cupola::runtime

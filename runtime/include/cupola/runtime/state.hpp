@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "cupola/display/pose.hpp"
+
+// All that changes in a show. A picture is a function of this and of the scene's fixed content.
+namespace cupola::runtime {
+
+using display::Pose;
+
+/// Scales, then rotates, then moves.
+struct Transform {
+  Pose pose;
+  glm::dvec3 scale{1};  ///< Positive.
+
+  bool operator==(const Transform&) const = default;
+};
+
+[[nodiscard]] glm::dmat4 matrix_of(const Transform& transform);
+
+constexpr std::int32_t no_parent = -1;
+
+struct EntityState {
+  Transform transform;              ///< In the parent's frame, or the world's.
+  std::int32_t parent = no_parent;  ///< An entity that comes earlier in the list.
+  bool visible = true;              ///< Hiding an entity hides its descendants.
+
+  bool operator==(const EntityState&) const = default;
+};
+
+struct Viewer {
+  Pose room;           ///< Where the room is in the world.
+  display::Head head;  ///< Where the head is in the room.
+
+  bool operator==(const Viewer&) const = default;
+};
+
+struct SceneState {
+  double time_s = 0;
+  Viewer viewer;
+  std::vector<EntityState> entities;
+
+  bool operator==(const SceneState&) const = default;
+};
+
+/// An entity with its ancestors taken into account.
+struct PlacedEntity {
+  glm::dmat4 world_from_entity{1};
+  bool visible = true;
+
+  bool operator==(const PlacedEntity&) const = default;
+};
+
+[[nodiscard]] std::vector<PlacedEntity> place_entities(const SceneState& state);
+
+/// What turns `before` into `after`, exactly. An entity that has not changed takes no bytes.
+/// The delta from an empty state is a snapshot.
+[[nodiscard]] std::vector<std::byte> encode_delta(const SceneState& before,
+                                                  const SceneState& after);
+
+/// Applies all of the delta, or throws `std::runtime_error` and changes nothing.
+void apply_delta(SceneState& state, std::span<const std::byte> delta);
+
+/// Equal on every machine for equal states.
+[[nodiscard]] std::uint64_t hash_of(const SceneState& state);
+
+}  // namespace cupola::runtime

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "cupola/runtime/model.hpp"
+
+struct aiMaterial;
+struct aiScene;
+
+// From Assimp's structures to Cupola's. This is what runs in the importer's own process.
+namespace cupola::runtime {
+
+/// Throws `display::InputError`.
+[[nodiscard]] LoadedModel import_model(const std::filesystem::path& path);
+
+/// Converts materials, adding the images that they use to `result`, each once.
+class MaterialImporter {
+ public:
+  MaterialImporter(const aiScene& scene, std::filesystem::path file, LoadedModel& result)
+      : scene_(scene), file_(std::move(file)), result_(result) {}
+
+  [[nodiscard]] Material convert(const aiMaterial& source);
+
+ private:
+  [[nodiscard]] TextureUse texture(const aiMaterial& source, int type);
+  [[nodiscard]] std::int32_t image(const std::string& name);
+  [[nodiscard]] display::Picture decode(const std::string& name) const;
+
+  const aiScene& scene_;
+  std::filesystem::path file_;
+  LoadedModel& result_;
+  std::map<std::string, std::int32_t> images_;
+};
+
+}  // namespace cupola::runtime

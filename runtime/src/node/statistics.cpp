@@ -1,0 +1,52 @@
+#include "node/statistics.hpp"
+
+#include <cerrno>
+#include <cstring>
+
+#include <nlohmann/json.hpp>
+#include <spdlog/spdlog.h>
+
+#include "cupola/display/detail/files.hpp"
+
+namespace cupola::runtime {
+namespace {
+
+double milliseconds(Clock::duration duration) {
+  return static_cast<double>(duration / std::chrono::microseconds(1)) / 1000;
+}
+
+}  // namespace
+
+Statistics::Statistics(const std::filesystem::path& directory, const std::string& node)
+    : path_(directory / (node + ".jsonl")), file_(nullptr, std::fclose) {
+  display::detail::prepare_directory(directory);
+  file_.reset(std::fopen(path_.c_str(), "ae"));
+  if (!file_) {
+    throw std::runtime_error(
+        fmt::format("{}: cannot write it: {}.", path_.string(), std::strerror(errno)));
+  }
+}
+
+void Statistics::append(const FrameRecord& record, const std::string& leader) {
+  if (!file_) return;
+  const nlohmann::ordered_json fields{
+      {"frame", record.frame},
+      {"state", fmt::format("{:016x}", record.state_hash)},
+      {"time", record.time_s},
+      // On Linux the steady clock is CLOCK_MONOTONIC.
+      {"presented_ns", record.presented.time_since_epoch() / std::chrono::nanoseconds(1)},
+      {"frame_ms", milliseconds(record.presented - record.started)},
+      {"draw_ms", milliseconds(record.drawn - record.started)},
+      {"objects_drawn", record.work.objects_drawn},
+      {"pixels_shaded", record.work.pixels_shaded},
+      {"pixels_lit", record.work.pixels_lit},
+      {"leader", leader}};
+  if (std::fputs((fields.dump() + '\n').c_str(), file_.get()) < 0 ||
+      std::fflush(file_.get()) != 0) {
+    spdlog::warn("{}: cannot write it: {}. The show goes on without statistics.", path_.string(),
+                 std::strerror(errno));
+    file_.reset();
+  }
+}
+
+}  // namespace cupola::runtime

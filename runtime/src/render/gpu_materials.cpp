@@ -1,0 +1,141 @@
+#include "render/gpu_materials.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include <fmt/core.h>
+
+namespace cupola::runtime {
+namespace {
+
+constexpr GLuint material_binding = 1;
+constexpr GLint wanted_anisotropy = 8;
+
+/// The uniform block of shaders/material.frag, in its std140 layout.
+struct MaterialBlock {
+  glm::vec4 base_colour;
+  glm::vec3 emissive;
+  float cutoff;
+  float metallic;
+  float roughness;
+  float normal_scale;
+  float occlusion_strength;
+  std::array<glm::mat2x4, texture_role_count> uv_rows;
+};
+
+MaterialBlock block_of(const Material& m) {
+  MaterialBlock block{m.base_colour, m.emissive,     m.alpha_cutoff,       m.metallic,
+                      m.roughness,   m.normal_scale, m.occlusion_strength, {}};
+  for (std::size_t role = 0; role < texture_role_count; ++role) {
+    const glm::mat2x3 rows = glm::transpose(m.textures[role].uv_transform);
+    block.uv_rows[role] = {glm::vec4(rows[0], m.textures[role].uv_set), glm::vec4(rows[1], 0)};
+  }
+  return block;
+}
+
+unsigned maps_of(const Material& material) {
+  unsigned maps = 0;
+  for (std::size_t role = 0; role < texture_role_count; ++role) {
+    if (material.textures[role].image >= 0) maps |= 1U << role;
+  }
+  return maps;
+}
+
+GLint wrap_mode(Wrap wrap) {
+  if (wrap == Wrap::mirror) return GL_MIRRORED_REPEAT;
+  return wrap == Wrap::clamp ? GL_CLAMP_TO_EDGE : GL_REPEAT;
+}
+
+}  // namespace
+
+GpuMaterials::GpuMaterials(const Scene& scene) {
+  const Material* last = nullptr;
+  for (const Model& model : scene.models) {
+    ids_.emplace_back();
+    for (const Material& material : model.materials) {
+      if (last == nullptr || material != *last || maps_of(material) != 0) {
+        entries_.push_back(make_entry(model, material));
+      }
+      last = &material;
+      ids_.back().push_back(static_cast<std::uint32_t>(entries_.size() - 1));
+    }
+  }
+}
+
+GpuMaterials::Entry GpuMaterials::make_entry(const Model& model, const Material& material) {
+  const MaterialBlock block = block_of(material);
+  Entry entry{.program = program_for(material),
+              .double_sided = material.double_sided,
+              .block = gl::make_buffer(std::span(&block, 1))};
+  for (std::size_t role = 0; role < texture_role_count; ++role) {
+    const TextureUse& use = material.textures[role];
+    if (use.image < 0) continue;
+    entry.textures[role] = texture_for(model.images.at(static_cast<std::size_t>(use.image)),
+                                       role == base_colour_map || role == emissive_map);
+    entry.samplers[role] = sampler_for(use);
+  }
+  return entry;
+}
+
+GLuint GpuMaterials::program_for(const Material& material) {
+  std::string defines = fmt::format("#define MAPS {}\n", maps_of(material));
+  if (material.shading == Shading::unlit) defines += "#define UNLIT\n";
+  if (material.alpha == Alpha::mask) defines += "#define MASK\n";
+  if (material.alpha == Alpha::blend) defines += "#define BLEND\n";
+  gl::Program& program = programs_[{material.shading, defines}];
+  if (program.name() == 0) {
+    std::string name = "material";
+    if (material.shading == Shading::facade) name = "facade";
+    if (material.shading == Shading::street) name = "street";
+    program = gl::make_program({name + ".vert", name + ".frag"}, defines);
+  }
+  return program.name();
+}
+
+GLuint GpuMaterials::texture_for(const display::Picture& image, bool srgb) {
+  gl::Texture& texture = textures_[{&image, srgb}];
+  if (texture.name() == 0) {
+    const auto levels = std::bit_width(static_cast<unsigned>(std::max(image.size.x, image.size.y)));
+    texture = gl::make_texture(srgb ? GL_SRGB8_ALPHA8 : GL_RGBA8, image.size, GL_LINEAR,
+                               static_cast<int>(levels));
+    glTextureSubImage2D(texture.name(), 0, 0, 0, image.size.x, image.size.y, GL_RGBA,
+                        GL_UNSIGNED_BYTE, image.pixels.data());
+    glGenerateTextureMipmap(texture.name());
+  }
+  return texture.name();
+}
+
+GLuint GpuMaterials::sampler_for(const TextureUse& use) {
+  gl::Sampler& sampler = samplers_[{use.wrap_u, use.wrap_v, use.nearest}];
+  if (sampler.name() != 0) return sampler.name();
+  GLuint name = 0;
+  glCreateSamplers(1, &name);
+  sampler = gl::Sampler(name);
+  glSamplerParameteri(name, GL_TEXTURE_WRAP_S, wrap_mode(use.wrap_u));
+  glSamplerParameteri(name, GL_TEXTURE_WRAP_T, wrap_mode(use.wrap_v));
+  glSamplerParameteri(name, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
+  glSamplerParameteri(name, GL_TEXTURE_MAG_FILTER, use.nearest ? GL_NEAREST : GL_LINEAR);
+  // Drivers drop square texels when they filter anisotropically.
+  if (GLEW_EXT_texture_filter_anisotropic && !use.nearest) {
+    glSamplerParameteri(
+        name, GL_TEXTURE_MAX_ANISOTROPY_EXT,
+        std::min(wanted_anisotropy, gl::integer(GL_MAX_TEXTURE_MAX_ANISOTROPY_EXT)));
+  }
+  return name;
+}
+
+void GpuMaterials::bind(std::uint32_t id, bool mirrored) const {
+  const Entry& entry = entries_[id];
+  glUseProgram(entry.program);
+  glBindBufferBase(GL_UNIFORM_BUFFER, material_binding, entry.block.name());
+  glBindTextures(0, texture_role_count, entry.textures.data());
+  glBindSamplers(0, texture_role_count, entry.samplers.data());
+  glFrontFace(mirrored ? GL_CW : GL_CCW);
+  if (entry.double_sided) {
+    glDisable(GL_CULL_FACE);
+  } else {
+    glEnable(GL_CULL_FACE);
+  }
+}
+
+}  // namespace cupola::runtime

@@ -1,0 +1,58 @@
+#include "cupola/runtime/simulation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sim/flight.hpp"
+
+namespace cupola::runtime {
+namespace {
+
+/// After a stall, a held key must not throw the viewer out of the world.
+constexpr double longest_step_s = 0.5;
+
+}  // namespace
+
+Simulation::Simulation(const Scene& scene, const display::Rig& rig, std::optional<Pose> held_camera)
+    : scene_(scene),
+      held_camera_(held_camera),
+      camera_pose_(scene.camera.pose),
+      speed_m_s_(scene.camera.speed_m_s) {
+  if (scene.camera.framing && !held_camera) {
+    camera_pose_ = frame(*scene.camera.framing, display::focus_of(rig), rig.viewer.pose.position);
+  }
+  state_.viewer.head = rig.viewer;
+  for (const Entity& entity : scene.entities) state_.entities.push_back(entity.initial);
+}
+
+Pose Simulation::scene_camera() const {
+  const Camera& camera = scene_.camera;
+  Pose pose = camera.path ? pose_at(scene_.paths.at(*camera.path), state_.time_s) : camera_pose_;
+  for (std::int32_t index = camera.parent; index != no_parent;) {
+    const EntityState& carrier = state_.entities.at(static_cast<std::size_t>(index));
+    pose = {matrix_of(carrier.transform) * glm::dvec4(pose.position, 1),
+            carrier.transform.pose.rotation * pose.rotation};
+    index = carrier.parent;
+  }
+  return pose;
+}
+
+const SceneState& Simulation::step(double time_s, const display::Controls& controls) {
+  const double step_s = stepped_ ? std::clamp(time_s - state_.time_s, 0.0, longest_step_s) : 0;
+  stepped_ = true;
+  state_.time_s = time_s;
+  for (std::size_t i = 0; i < scene_.entities.size(); ++i) {
+    if (const auto path = scene_.entities[i].path) {
+      state_.entities[i].transform.pose = pose_at(scene_.paths.at(*path), time_s);
+    }
+  }
+
+  speed_m_s_ = std::clamp(speed_m_s_ * std::pow(1.25, controls.speed_steps), 1e-6, 1e9);
+  Pose& room = state_.viewer.room;
+  if (!flying_ || controls.reset) room = held_camera_ ? *held_camera_ : scene_camera();
+  flying_ = !held_camera_ && !controls.reset && (flying_ || steers(controls));
+  if (flying_ && steers(controls)) room = fly(room, controls, speed_m_s_, step_s);
+  return state_;
+}
+
+}  // namespace cupola::runtime

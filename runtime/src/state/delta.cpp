@@ -1,0 +1,121 @@
+// A delta is the time, the viewer and the number of entities, then for each entity that changed its
+// index, a byte that says which fields follow, and those fields. Numbers are sent bit for bit.
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+
+#include <xxhash.h>
+
+#include "cupola/net/detail/bytes.hpp"
+#include "cupola/runtime/state.hpp"
+
+namespace cupola::runtime {
+namespace {
+
+using net::detail::ByteReader;
+using net::detail::ByteWriter;
+using net::detail::Malformed;
+
+constexpr std::uint32_t max_entities = 1'000'000;
+constexpr std::uint32_t end_of_entities = UINT32_MAX;
+
+enum Field : std::uint8_t { position = 1, rotation = 2, scale = 4, parent = 8, hidden = 16 };
+constexpr std::uint8_t all_fields = 31;
+
+template <typename Doubles>
+auto bits_of(const Doubles& value) {
+  return std::bit_cast<std::array<std::uint64_t, sizeof(Doubles) / sizeof(double)>>(value);
+}
+
+template <typename Doubles>
+Doubles get_finite(ByteReader& in) {
+  const auto value = in.get<Doubles>();
+  for (const std::uint64_t bits : bits_of(value)) {
+    if (!std::isfinite(std::bit_cast<double>(bits))) throw Malformed("a number is not finite");
+  }
+  return value;
+}
+
+void put_entity(ByteWriter& out, std::uint32_t index, const EntityState& before,
+                const EntityState& after) {
+  const Transform& was = before.transform;
+  const Transform& now = after.transform;
+  unsigned fields = 0;
+  if (bits_of(was.pose.position) != bits_of(now.pose.position)) fields |= position;
+  if (bits_of(was.pose.rotation) != bits_of(now.pose.rotation)) fields |= rotation;
+  if (bits_of(was.scale) != bits_of(now.scale)) fields |= scale;
+  if (before.parent != after.parent) fields |= parent;
+  if (fields == 0 && before.visible == after.visible) return;
+  if (!after.visible) fields |= hidden;
+  out.put(index);
+  out.put(static_cast<std::uint8_t>(fields));
+  if ((fields & position) != 0) out.put(now.pose.position);
+  if ((fields & rotation) != 0) out.put(now.pose.rotation);
+  if ((fields & scale) != 0) out.put(now.scale);
+  if ((fields & parent) != 0) out.put(after.parent);
+}
+
+void get_entity(ByteReader& in, std::uint32_t index, EntityState& entity) {
+  const auto fields = in.get<std::uint8_t>();
+  if (fields > all_fields) throw Malformed("an entity has an unknown field");
+  Transform& transform = entity.transform;
+  if ((fields & position) != 0) transform.pose.position = get_finite<glm::dvec3>(in);
+  if ((fields & rotation) != 0) transform.pose.rotation = get_finite<glm::dquat>(in);
+  if ((fields & scale) != 0) transform.scale = get_finite<glm::dvec3>(in);
+  if ((fields & parent) != 0) entity.parent = in.get<std::int32_t>();
+  entity.visible = (fields & hidden) == 0;
+  if (entity.parent < no_parent || entity.parent >= static_cast<std::int32_t>(index)) {
+    throw Malformed("an entity's parent does not come before it");
+  }
+  if (std::min({transform.scale.x, transform.scale.y, transform.scale.z}) <= 0) {
+    throw Malformed("an entity's scale is not positive");
+  }
+}
+
+SceneState applied(SceneState state, ByteReader in) {
+  state.time_s = get_finite<double>(in);
+  state.viewer = get_finite<Viewer>(in);
+  const auto count = in.get<std::uint32_t>();
+  if (count > max_entities) throw Malformed("it has more than a million entities");
+  state.entities.resize(count);
+  for (auto i = in.get<std::uint32_t>(); i != end_of_entities; i = in.get<std::uint32_t>()) {
+    if (i >= count) throw Malformed("it changes an entity that does not exist");
+    get_entity(in, i, state.entities[i]);
+  }
+  in.expect_end();
+  return state;
+}
+
+}  // namespace
+
+std::vector<std::byte> encode_delta(const SceneState& before, const SceneState& after) {
+  std::vector<std::byte> bytes;
+  ByteWriter out(bytes);
+  out.put(after.time_s);
+  out.put(after.viewer);
+  out.put(static_cast<std::uint32_t>(after.entities.size()));
+  const EntityState fresh;
+  for (std::uint32_t i = 0; i < after.entities.size(); ++i) {
+    put_entity(out, i, i < before.entities.size() ? before.entities[i] : fresh, after.entities[i]);
+  }
+  out.put(end_of_entities);
+  return bytes;
+}
+
+void apply_delta(SceneState& state, std::span<const std::byte> delta) {
+  try {
+    state = applied(state, ByteReader(delta));
+  } catch (const Malformed& malformed) {
+    throw std::runtime_error(std::string("the leader's state is unusable: ") + malformed.what() +
+                             '.');
+  }
+}
+
+std::uint64_t hash_of(const SceneState& state) {
+  const std::vector<std::byte> snapshot = encode_delta({}, state);
+  return XXH3_64bits(snapshot.data(), snapshot.size());
+}
+
+}  // namespace cupola::runtime

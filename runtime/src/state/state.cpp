@@ -1,0 +1,26 @@
+#include "cupola/runtime/state.hpp"
+
+namespace cupola::runtime {
+
+glm::dmat4 matrix_of(const Transform& transform) {
+  glm::dmat4 matrix = glm::mat4_cast(transform.pose.rotation);
+  for (int axis = 0; axis < 3; ++axis) matrix[axis] *= transform.scale[axis];
+  matrix[3] = {transform.pose.position, 1};
+  return matrix;
+}
+
+std::vector<PlacedEntity> place_entities(const SceneState& state) {
+  std::vector<PlacedEntity> placed;
+  placed.reserve(state.entities.size());
+  for (const EntityState& entity : state.entities) {
+    PlacedEntity own{matrix_of(entity.transform), entity.visible};
+    if (entity.parent != no_parent) {
+      const PlacedEntity& parent = placed.at(static_cast<std::size_t>(entity.parent));
+      own = {parent.world_from_entity * own.world_from_entity, parent.visible && own.visible};
+    }
+    placed.push_back(own);
+  }
+  return placed;
+}
+
+}  // namespace cupola::runtime

@@ -1,0 +1,86 @@
+// What the culling passes share. runtime/src/render/object_table.hpp has the same layouts.
+
+#include "view.glsl"
+
+const uint cluster_size = 64;
+
+// Which objects a pass picks.
+const uint pick_all = 0;
+const uint pick_in_frustum = 1;
+const uint pick_seen_last_frame = 2;  // and the large ones, when the last frame is no guide
+const uint pick_newly_seen = 3;  // those that the depth pyramid does not hide, if not yet drawn
+
+struct Box {
+  vec3 centre;  // in the world
+  uint slot;    // of the object that it holds
+  vec3 reach;   // half its size; negative when there is nothing to draw
+};
+
+// The clusters, then each cluster's objects.
+layout(std430, binding = 0) readonly buffer Boxes { Box boxes[]; };
+// For each box in this tile: `u_tick` once seen in this frame, one less once drawn in it.
+layout(std430, binding = 1) buffer Stamps { uint stamps[]; };
+layout(std430, binding = 2) buffer Survivors {
+  uint survivor_count;  // with the next two, the arguments of an indirect dispatch
+  uint ones[2];
+  uint survivors[];
+};
+
+layout(binding = 0) uniform sampler2D u_pyramid;
+
+layout(location = 0) uniform uint u_pick;
+layout(location = 1) uniform uint u_cluster_count;
+layout(location = 2) uniform uint u_tick;
+layout(location = 3) uniform float u_large;  // size over range
+layout(location = 4) uniform ivec2 u_tile_size;
+
+bool in_frustum(vec3 centre, vec3 reach) {
+  mat4 rows = transpose(u_clip_from_world);
+  vec3 w = rows[3].xyz;
+  mat4x3 inward = mat4x3(w - rows[0].xyz, w + rows[0].xyz, w - rows[1].xyz, w + rows[1].xyz);
+  mat4x3 extent = mat4x3(abs(inward[0]), abs(inward[1]), abs(inward[2]), abs(inward[3]));
+  return all(greaterThanEqual(centre * inward + reach * extent, vec4(0.0)));
+}
+
+bool is_hidden(vec3 centre, vec3 reach) {
+  vec3 middle = (u_clip_from_world * vec4(centre, 1.0)).xyw;
+  mat3 axes = mat3(u_clip_from_world[0].xyw * reach.x, u_clip_from_world[1].xyw * reach.y,
+                   u_clip_from_world[2].xyw * reach.z);
+  float nearest = middle.z - abs(axes[0].z) - abs(axes[1].z) - abs(axes[2].z);
+  if (nearest <= u_near) return false;
+  vec2 low = vec2(1.0);
+  vec2 high = vec2(-1.0);
+  for (int i = 0; i < 8; ++i) {
+    vec3 corner = middle + axes * (vec3((ivec3(i) >> ivec3(0, 1, 2)) & 1) * 2.0 - 1.0);
+    low = min(low, corner.xy / corner.z);
+    high = max(high, corner.xy / corner.z);
+  }
+  // The margins cover the rasteriser's snapping of vertices and its rounding of depth.
+  vec2 size = vec2(u_tile_size);
+  ivec2 first = ivec2(clamp((low * 0.5 + 0.5) * size - 0.25, vec2(0.0), size - 1.0)) / PYRAMID_BASE;
+  ivec2 last = ivec2(clamp((high * 0.5 + 0.5) * size + 0.25, vec2(0.0), size - 1.0)) / PYRAMID_BASE;
+  float depth = u_near / nearest * 1.001;
+
+  // The finest level at which the box spans at most four texels each way.
+  int level = findMSB(max(last.x - first.x, last.y - first.y) / 3) + 1;
+  for (int y = first.y >> level; y <= last.y >> level; ++y) {
+    for (int x = first.x >> level; x <= last.x >> level; ++x) {
+      if (texelFetch(u_pyramid, ivec2(x, y), level).r <= depth) return false;
+    }
+  }
+  return true;
+}
+
+// Whether box `index` passes this pass's test.
+bool passes(uint index) {
+  Box box = boxes[index];
+  if (box.reach.x < 0.0) return false;
+  if (u_pick == pick_all) return true;
+  vec3 centre = box.centre - u_eye_high - u_eye_low;
+  vec3 reach = box.reach + 1e-6 * length(centre);
+  if (!in_frustum(centre, reach)) return false;
+  if (u_pick == pick_seen_last_frame) {
+    return stamps[index] == u_tick - 2 || length(reach) > u_large * length(centre);
+  }
+  return u_pick == pick_in_frustum || !is_hidden(centre, reach);
+}

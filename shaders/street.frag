@@ -1,0 +1,36 @@
+#include "light.glsl"
+#include "pattern.glsl"
+
+in vec3 v_position;
+in vec2 v_metres;
+flat in float v_green;
+
+out vec4 o_colour;
+
+void main() {
+  vec2 width = fwidth(v_metres) + 1e-3;
+  // From the middle of each street: roadway to 8 m, pavement to 12 m, then the lots.
+  vec2 across = 60.0 - abs(v_metres);
+  vec2 road = band(across, width, -8.0, 8.0);
+  vec2 lots = 1.0 - band(across, width, -12.0, 12.0);
+
+  vec2 between_crossings = 1.0 - band(across, width, -15.0, 15.0).yx;
+  vec2 dashes = bars(v_metres / 9.0, width / 9.0, vec2(0.35)).yx;
+  vec2 lanes = band(across, width, 3.9, 4.05) * dashes * between_crossings;
+  vec2 middle = band(across, width, 0.08, 0.22) * between_crossings;
+  vec2 zebra = bars(across / 1.14, width / 1.14, vec2(0.5)) * band(across, width, 9.0, 12.5).yx;
+  vec2 white = lanes + zebra * road;
+  vec3 asphalt = mix(vec3(0.065, 0.067, 0.072), vec3(0.6), white.x + white.y);
+  asphalt = mix(asphalt, vec3(0.6, 0.42, 0.05), middle.x + middle.y);
+
+  vec2 slabs = bars(v_metres / 2.0, width / 2.0, vec2(0.97));
+  vec2 kerb = band(across, width, 8.0, 8.3);
+  vec3 paving =
+      vec3(0.27, 0.26, 0.24) * (0.7 + 0.3 * slabs.x * slabs.y + 0.4 * max(kerb.x, kerb.y));
+  vec3 ground = mix(paving, vec3(0.085, 0.16, 0.04), v_green * lots.x * lots.y);
+  vec3 base = mix(ground, asphalt, road.x + road.y - road.x * road.y);
+
+  float range = length(v_position);
+  vec3 light = base * daylight(vec3(0.0, 1.0, 0.0)) * 0.8;
+  o_colour = vec4(clamp(fogged(light, v_position / range, range), 0.0, 1.0), 1.0);
+}

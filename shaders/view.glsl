@@ -1,0 +1,17 @@
+// What all of a tile's draws share. Positions are relative to the eye, in the world's axes.
+// runtime/src/render/view_block.hpp has the same layout.
+
+layout(std140, binding = 0) uniform View {
+  mat4 u_clip_from_world;
+  mat3 u_world_from_image;  // takes clip (x, y, 1) to a direction
+  // The eye's place in the world as the sum of two floats, which is good to a micrometre on Earth.
+  vec3 u_eye_high;
+  float u_near;
+  vec3 u_eye_low;
+  float u_fog_per_metre;
+  vec3 u_toward_sun;
+  vec3 u_sun;
+  vec3 u_zenith;
+  vec3 u_horizon;
+  vec3 u_ground;
+};

@@ -1,0 +1,31 @@
+# The warnings and sanitizers that every target of the project is built with.
+function(cupola_strict target)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wconversion -Wshadow -Wpedantic $<$<BOOL:${CUPOLA_WERROR}>:-Werror>)
+  if(CUPOLA_SANITIZE)
+    target_compile_options(${target} PRIVATE
+      -fsanitize=${CUPOLA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    target_link_options(${target} PUBLIC -fsanitize=${CUPOLA_SANITIZE})
+  endif()
+endfunction()
+
+# The library cupola::<name>. Other modules see its include/ and never its src/.
+function(cupola_module name)
+  add_library(cupola_${name} STATIC ${ARGN})
+  add_library(cupola::${name} ALIAS cupola_${name})
+  target_include_directories(cupola_${name} PUBLIC include PRIVATE src)
+  target_compile_features(cupola_${name} PUBLIC cxx_std_20)
+  cupola_strict(cupola_${name})
+endfunction()
+
+# Generates `output`, which defines `std::string_view <space>::<function>(std::string_view name)`:
+# the text of each given file by its name, and empty for any other name.
+function(cupola_embed output space function)
+  set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/embed.cmake)
+  add_custom_command(
+    OUTPUT ${output}
+    COMMAND ${CMAKE_COMMAND} -DOUTPUT=${output} -DSPACE=${space} -DFUNCTION=${function}
+            "-DFILES=${ARGN}" -P ${script}
+    DEPENDS ${script} ${ARGN}
+    VERBATIM)
+endfunction()

@@ -1,0 +1,61 @@
+#include <array>
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "commands.hpp"
+
+namespace cupola::tool {
+namespace {
+
+const char* type_of(const display::OutputSpec& output) {
+  constexpr std::array names{"wall", "projector", "fisheye"};
+  static_assert(names.size() == std::variant_size_v<display::Optics>);
+  return names[output.optics.index()];
+}
+
+void print_json(const display::Rig& rig, const std::vector<std::string>& warnings) {
+  using Json = nlohmann::ordered_json;
+  Json report{{"outputs", Json::array()}, {"nodes", Json::array()}, {"warnings", warnings}};
+  for (const display::OutputSpec& output : rig.outputs) {
+    report["outputs"].push_back({{"name", output.name},
+                                 {"node", rig.nodes[output.node].name},
+                                 {"size", {output.size.x, output.size.y}},
+                                 {"type", type_of(output)},
+                                 {"eyes", display::eye_regions(output).size()}});
+  }
+  for (const display::NodeSpec& node : rig.nodes) {
+    report["nodes"].push_back({{"name", node.name}, {"host", node.host}, {"port", node.port}});
+  }
+  // A file's name, which warnings quote, need not be UTF-8.
+  fmt::print("{}\n", report.dump(2, ' ', false, Json::error_handler_t::replace));
+}
+
+void print_text(const display::Rig& rig) {
+  const auto counted = [](std::size_t count, std::string_view noun) {
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+  };
+  fmt::print("{}: {} on {}, at {} Hz\n", rig.file, counted(rig.outputs.size(), "output"),
+             counted(rig.nodes.size(), "node"), rig.rate_hz);
+  for (const display::OutputSpec& output : rig.outputs) {
+    fmt::print("  {:<12} {:>5}x{:<5} {:<6} {:<9} on {}\n", output.name, output.size.x,
+               output.size.y, output.stereo == display::Stereo::none ? "mono" : "stereo",
+               type_of(output), rig.nodes[output.node].name);
+  }
+}
+
+}  // namespace
+
+void execute(const Check& check) {
+  const display::Rig rig = check.rig.read();
+  std::vector<std::string> warnings = display::warnings_for(rig);
+  if (check.scene.file) {
+    const runtime::Scene scene = check.scene.read();
+    warnings.insert(warnings.end(), scene.warnings.begin(), scene.warnings.end());
+  }
+  if (check.json) return print_json(rig, warnings);
+  log_warnings(warnings);
+  print_text(rig);
+}
+
+}  // namespace cupola::tool

@@ -1,0 +1,188 @@
+#include <array>
+#include <charconv>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <fmt/core.h>
+
+#include "cupola/display/detail/toml_reader.hpp"
+
+#include "commands.hpp"
+
+namespace cupola::tool {
+namespace {
+
+/// All of `text` as a number from `least` to `most`. Unlike CLI11's own, this refuses NaN.
+template <typename Number>
+Number number_in(const std::string& option, std::string_view text, Number least, Number most) {
+  while (text.starts_with(' ') || text.starts_with('+')) text.remove_prefix(1);
+  Number value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size() ||
+      !(value >= least && value <= most)) {
+    throw CLI::ValidationError(
+        option, fmt::format("\"{}\" is not a {}number from {} to {}", text,
+                            std::is_integral_v<Number> ? "whole " : "", least, most));
+  }
+  return value;
+}
+
+template <typename Target, typename Number>
+CLI::Option* add_number(CLI::App& app, const std::string& name, Target& target, Number least,
+                        Number most, const std::string& help) {
+  return app.add_option_function<std::string>(
+      name, [=, &target](const std::string& text) { target = number_in(name, text, least, most); },
+      help);
+}
+
+template <typename Target>
+CLI::Option* add_text(CLI::App& app, const std::string& name, Target& target,
+                      const std::string& help) {
+  return app.add_option_function<std::string>(
+      name,
+      [=, &target](const std::string& text) {
+        if (text.empty()) throw CLI::ValidationError(name, "it is empty");
+        target = text;
+      },
+      help);
+}
+
+display::Pose parse_camera(const std::string& text) {
+  const std::vector<std::string> parts = CLI::detail::split(text, ',');
+  std::array<double, 6> v{};
+  if (parts.size() != v.size()) {
+    throw CLI::ValidationError("--camera", "it takes six numbers, as in --camera=0,2,10,0,0,0");
+  }
+  for (std::size_t i = 0; i < v.size(); ++i) v[i] = number_in("--camera", parts[i], -1e12, 1e12);
+  return {{v[0], v[1], v[2]}, display::rotation_from_degrees({v[3], v[4], v[5]})};
+}
+
+runtime::Culling parse_culling(const std::string& text) {
+  if (text == "none") return runtime::Culling::none;
+  if (text == "frustum") return runtime::Culling::frustum;
+  if (text == "occlusion") return runtime::Culling::occlusion;
+  throw CLI::ValidationError("--cull",
+                             fmt::format("\"{}\" is not none, frustum or occlusion", text));
+}
+
+CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& help,
+                      RigChoice& rig, Invocation& invocation) {
+  CLI::App& command = *app.add_subcommand(name, help);
+  add_text(command, "RIG", rig.file, "The rig file")->required()->type_name("");
+  add_number(command, "--scale", rig.scale, 0.001, 1.0, "Shrink every output by this factor")
+      ->type_name("F");
+  command.add_flag("-v,--verbose", invocation.verbose, "Log more");
+  return command;
+}
+
+void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view) {
+  add_text(command, "--scene", scene.file, "A scene file or a bare model; by default the demo")
+      ->type_name("FILE");
+  command
+      .add_option_function<std::string>(
+          "--camera", [&view](const std::string& text) { view.camera = parse_camera(text); },
+          "Hold the room's origin at this pose in the scene")
+      ->type_name("X,Y,Z,YAW,PITCH,ROLL");
+  add_number(command, "--at", view.start_s, -1e9, 1e9, "The simulated time of the first frame")
+      ->type_name("SECONDS");
+  command
+      .add_option_function<std::string>(
+          "--cull", [&view](const std::string& text) { view.culling = parse_culling(text); },
+          "What to leave undrawn; by default occlusion")
+      ->type_name("none|frustum|occlusion");
+}
+
+void add_run(CLI::App& app, Run& run, Invocation& invocation) {
+  CLI::App& command =
+      add_command(app, "run", "Start the rig's nodes on this machine", run.rig, invocation);
+  runtime::RunOptions& options = run.options;
+  add_text(command, "--node", run.node, "Be this one node, in this process")->type_name("NAME");
+  add_view(command, run.scene, options.view);
+  command.add_flag("--headless", options.headless, "Open no windows");
+  add_number(command, "--frames", options.frames, std::uint64_t{1}, std::uint64_t{1} << 53,
+             "Stop the whole cluster after this many frames")
+      ->type_name("N");
+  command.add_flag("--fixed-step", options.fixed_step,
+                   "Advance 1/rate a frame, unpaced: the same pictures every run");
+  add_text(command, "--capture", options.capture_directory,
+           "Write each output's last frame to DIR/<output>.png")
+      ->type_name("DIR");
+  add_text(command, "--stats", options.statistics_directory,
+           "Append a line for each frame to DIR/<node>.jsonl")
+      ->type_name("DIR");
+  // Between the launcher and its nodes only.
+  add_number(command, "--failure-fd", invocation.failure_descriptor, 3, 65535, "")->group("");
+  command.add_flag("--quiet-files", run.quiet)->group("");
+  command.callback([&] { invocation.command = run; });
+}
+
+void add_check(CLI::App& app, Check& check, Invocation& invocation) {
+  CLI::App& command =
+      add_command(app, "check", "Validate a rig without OpenGL", check.rig, invocation);
+  add_text(command, "--scene", check.scene.file, "Also validate this scene or model")
+      ->type_name("FILE");
+  command.add_flag("--json", check.json, "Report as JSON");
+  command.callback([&] { invocation.command = check; });
+}
+
+void add_probe(CLI::App& app, Probe& probe, Invocation& invocation) {
+  CLI::App& command =
+      add_command(app, "probe", "Measure each pixel's ray and blend weight", probe.rig, invocation);
+  add_text(command, "--out", probe.directory, "Where to write the PFM files")
+      ->required()
+      ->type_name("DIR");
+  command.callback([&] { invocation.command = probe; });
+}
+
+void add_preview(CLI::App& app, Preview& preview, Invocation& invocation) {
+  CLI::App& command =
+      add_command(app, "preview", "Picture what the audience sees", preview.rig, invocation);
+  add_view(command, preview.scene, preview.view);
+  add_text(command, "--out", preview.file, "The picture to write")
+      ->required()
+      ->type_name("FILE.png");
+  add_number(command, "--size", preview.size, 16, 4096, "Its longer side; by default 1024")
+      ->type_name("PIXELS");
+  command.callback([&] { invocation.command = preview; });
+}
+
+}  // namespace
+
+std::optional<Invocation> parse_command_line(int argc, const char* const* argv) {
+  CLI::App app("One simulated world, in step, on any arrangement of screens.", "cupola");
+  app.set_version_flag("--version", "cupola " CUPOLA_VERSION);
+  app.require_subcommand(1);
+  app.get_formatter()->column_width(36);
+  Invocation invocation;
+  Run run;
+  Check check;
+  Probe probe;
+  Preview preview;
+  run.arguments.assign(argv, argv + argc);
+  add_run(app, run, invocation);
+  add_check(app, check, invocation);
+  add_probe(app, probe, invocation);
+  add_preview(app, preview, invocation);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& answered) {
+    app.exit(answered);
+    return {};
+  } catch (const CLI::ParseError& error) {
+    const auto chosen = app.get_subcommands();
+    if (!chosen.empty()) {
+      throw display::InputError(
+          {}, fmt::format("{}.\n  See cupola {} --help.", error.what(), chosen[0]->get_name()));
+    }
+    display::detail::Names names;
+    for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+    throw display::InputError({}, argc < 2
+                                      ? app.help()
+                                      : fmt::format("unknown command \"{}\". {}", argv[1],
+                                                    display::detail::suggestion(argv[1], names)));
+  }
+  return invocation;
+}
+
+}  // namespace cupola::tool

@@ -1,0 +1,50 @@
+#include <cstdio>
+
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include "commands.hpp"
+#include "failure.hpp"
+
+namespace cupola::tool {
+namespace {
+
+void start_logging(const Invocation& invocation) {
+  const auto* run = std::get_if<Run>(&invocation.command);
+  spdlog::set_default_logger(
+      spdlog::stderr_color_mt(run != nullptr && run->node ? *run->node : "cupola"));
+  spdlog::set_pattern(run != nullptr ? "%T %n %^%l%$: %v" : "%^%l%$: %v");
+  spdlog::set_level(invocation.verbose ? spdlog::level::debug : spdlog::level::info);
+}
+
+int report(const Failure& failure, std::optional<int> launcher) {
+  const std::string encoded = failure.encode();
+  if (!launcher || write(*launcher, encoded.data(), encoded.size()) < 0) {
+    std::fprintf(stderr, "%s\n", failure.what());
+  }
+  return failure.exit_status();
+}
+
+}  // namespace
+
+void log_warnings(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) spdlog::warn(warning);
+}
+
+}  // namespace cupola::tool
+
+int main(int argc, char** argv) {
+  using namespace cupola::tool;
+  std::optional<int> launcher;
+  try {
+    const auto invocation = parse_command_line(argc, argv);
+    if (!invocation) return 0;
+    launcher = invocation->failure_descriptor;
+    start_logging(*invocation);
+    std::visit([](const auto& command) { execute(command); }, invocation->command);
+    return 0;
+  } catch (const std::exception& error) {
+    return report(Failure::from(error), launcher);
+  }
+}
