@@ -8,12 +8,12 @@ vec3 sky_above(vec3 direction) {
   float glow = max(dot(direction, u_toward_sun), 0.0);
   glow *= glow;
   glow *= glow;
-  return mix(u_zenith, u_horizon, haze * haze) + u_sun * (0.16 * glow * glow);
+  return mix(mix(u_zenith, u_horizon, haze * haze), u_horizon, 0.45 * glow * glow);
 }
 
 // The mean light of sky and ground that reaches a surface.
 vec3 ambient(vec3 normal) {
-  vec3 sky = mix(u_zenith, u_horizon, 0.6) * 0.75;
+  vec3 sky = mix(u_zenith, u_horizon, 0.6) * 0.62;
   return mix(mix(u_ground, sky, 0.25), sky, normal.y * 0.5 + 0.5);
 }
 

@@ -1,8 +1,12 @@
 // Makes output pixels from a tile: resamples, blends and encodes them.
-//   DIRECT       the tile's texels are the output's pixels, as on a wall
+//   DIRECT       the tile's samples a texel, if its texels are the output's pixels; else 0
 //   MEASUREMENT  writes the tile's value and the weight, unencoded
 
+#if DIRECT > 1
+layout(binding = 0) uniform sampler2DMS u_tile;
+#else
 layout(binding = 0) uniform sampler2D u_tile;
+#endif
 layout(binding = 1) uniform sampler2D u_rays;
 
 layout(location = 1) uniform ivec2 u_top_left;  // the eye's first pixel, in window coordinates
@@ -13,6 +17,7 @@ layout(location = 5) uniform float u_inverse_gamma;
 
 out vec4 o_colour;
 
+#if DIRECT == 0
 // Catmull-Rom, because bilinear filtering blurs by up to half a texel at one texel to the pixel.
 // The four inner texels share a tap, as does each pair beside them; the corners weigh almost
 // nothing and are left out.
@@ -36,11 +41,14 @@ vec3 bicubic(vec2 texel) {
              textureLod(u_tile, vec2(between.x, after.y), 0.0).rgb * weight.w;
   return sum / (middle + dot(weight, vec4(1.0)));
 }
+#endif
 
 void main() {
   ivec2 pixel = (ivec2(gl_FragCoord.xy) - u_top_left) * ivec2(1, -1);
-#ifdef DIRECT
-  vec3 light = texelFetch(u_tile, ivec2(pixel.x, u_tile_size.y - 1 - pixel.y), 0).rgb;
+#if DIRECT > 0
+  ivec2 texel = ivec2(pixel.x, u_tile_size.y - 1 - pixel.y);
+  vec3 light = vec3(0.0);
+  for (int i = 0; i < DIRECT; ++i) light += texelFetch(u_tile, texel, i).rgb / DIRECT;
   float weight = 1.0;
 #else
   vec4 ray = texelFetch(u_rays, pixel, 0);

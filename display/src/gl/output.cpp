@@ -39,6 +39,7 @@ struct Output::Parts {
   OutputSpec spec;
   std::uint32_t first_tile_id;
   Signal signal;
+  int samples;
   std::optional<TilePlanner> planner;  ///< A wall needs none.
   WarpPass warp;
   std::vector<EyeView> eyes;
@@ -54,7 +55,7 @@ struct Output::Parts {
     }
     // Half floats would blur a direction by a pixel or more.
     const GLenum format = signal == Signal::picture ? GL_RGBA16F : GL_RGBA32F;
-    while (view.targets.size() < view.tiles.size()) view.targets.emplace_back(format, spec.samples);
+    while (view.targets.size() < view.tiles.size()) view.targets.emplace_back(format, samples);
   }
 };
 
@@ -67,8 +68,14 @@ Output::Output(const Rig& rig, std::size_t index, Signal signal) {
     planner.emplace(*map, rig.viewer.pose.position);
   }
   const auto first_tile_id = static_cast<std::uint32_t>(index) * 2 * max_tiles_per_eye;
-  parts_ = std::make_unique<Parts>(Parts{
-      spec, first_tile_id, signal, planner, WarpPass(spec, map ? &*map : nullptr, signal), {}});
+  const int samples = supported_samples(spec.samples);
+  parts_ = std::make_unique<Parts>(Parts{spec,
+                                         first_tile_id,
+                                         signal,
+                                         samples,
+                                         planner,
+                                         WarpPass(spec, map ? &*map : nullptr, signal, samples),
+                                         {}});
   for (const EyeRegion& region : eye_regions(spec)) parts_->eyes.push_back({region, {}, {}, {}});
 }
 
@@ -85,9 +92,9 @@ void Output::draw(const Head& head, const DrawTile& draw_tile) {
       const Tile& tile = view.tiles[i];
       TileTarget& target = view.targets[i];
       target.begin(tile.size);
-      draw_tile({first_id + i, view.region.eye, tile.frustum, tile.size, target.samples(),
+      draw_tile({first_id + i, view.region.eye, tile.frustum, tile.size, parts_->samples,
                  target.framebuffer(), target.depth_texture()});
-      parts_->warp.warp(view.region, tile, target.resolve());
+      parts_->warp.warp(view.region, tile, target);
     }
     first_id += max_tiles_per_eye;
   }

@@ -6,25 +6,26 @@
 
 namespace cupola::display {
 
-TileTarget::TileTarget(GLenum colour_format, int samples)
-    : colour_format_(colour_format),
-      samples_(std::min({samples, gl::integer(GL_MAX_COLOR_TEXTURE_SAMPLES),
-                         gl::integer(GL_MAX_DEPTH_TEXTURE_SAMPLES)})) {}
+int supported_samples(int wanted) {
+  GLint samples = std::min({wanted, gl::integer(GL_MAX_COLOR_TEXTURE_SAMPLES),
+                            gl::integer(GL_MAX_DEPTH_TEXTURE_SAMPLES)});
+  if (samples <= 1) return 1;
+  // The driver may round the count up, and a shader that reads samples must visit every one.
+  const gl::Texture trial = gl::make_multisample_texture(GL_DEPTH_COMPONENT32F, {1, 1}, samples);
+  glGetTextureLevelParameteriv(trial.name(), 0, GL_TEXTURE_SAMPLES, &samples);
+  return samples;
+}
 
 void TileTarget::allocate(glm::ivec2 capacity) {
   capacity_ = capacity;
-  colour_ = gl::make_texture(colour_format_, capacity, GL_LINEAR);
-  if (samples_ <= 1) {
-    depth_ = gl::make_texture(GL_DEPTH_COMPONENT32F, capacity, GL_NEAREST);
-    drawn_ = gl::make_framebuffer(colour_.name(), depth_.name());
-    return;
-  }
-  multisampled_colour_ = gl::make_multisample_texture(colour_format_, capacity, samples_);
-  depth_ = gl::make_multisample_texture(GL_DEPTH_COMPONENT32F, capacity, samples_);
-  // The driver may round the count up, and a reader of depth must visit every sample.
-  glGetTextureLevelParameteriv(depth_.name(), 0, GL_TEXTURE_SAMPLES, &samples_);
-  drawn_ = gl::make_framebuffer(multisampled_colour_.name(), depth_.name());
-  resolved_ = gl::make_framebuffer(colour_.name());
+  const auto make = [&](GLenum format, GLenum filter) {
+    return samples_ > 1 ? gl::make_multisample_texture(format, capacity, samples_)
+                        : gl::make_texture(format, capacity, filter);
+  };
+  colour_ = make(colour_format_, GL_LINEAR);
+  depth_ = make(GL_DEPTH_COMPONENT32F, GL_NEAREST);
+  drawn_ = gl::make_framebuffer(colour_.name(), depth_.name());
+  resolved_ = {};
 }
 
 void TileTarget::begin(glm::ivec2 size) {
@@ -43,12 +44,15 @@ void TileTarget::begin(glm::ivec2 size) {
   glClearNamedFramebufferfv(drawn_.name(), GL_DEPTH, 0, &far);
 }
 
-GLuint TileTarget::resolve() const {
-  if (samples_ > 1) {
-    glBlitNamedFramebuffer(drawn_.name(), resolved_.name(), 0, 0, size_.x, size_.y, 0, 0, size_.x,
-                           size_.y, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+GLuint TileTarget::resolve() {
+  if (samples_ == 1) return colour_.name();
+  if (resolved_.name() == 0) {
+    resolved_colour_ = gl::make_texture(colour_format_, capacity_, GL_LINEAR);
+    resolved_ = gl::make_framebuffer(resolved_colour_.name());
   }
-  return colour_.name();
+  glBlitNamedFramebuffer(drawn_.name(), resolved_.name(), 0, 0, size_.x, size_.y, 0, 0, size_.x,
+                         size_.y, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+  return resolved_colour_.name();
 }
 
 }  // namespace cupola::display

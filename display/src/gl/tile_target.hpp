@@ -4,19 +4,22 @@
 
 namespace cupola::display {
 
+/// The number of samples that the driver gives when asked for `wanted`.
+[[nodiscard]] int supported_samples(int wanted);
+
 /// The colour and depth textures of one tile.
 class TileTarget {
  public:
-  /// `samples` is lowered to what the driver has.
-  TileTarget(GLenum colour_format, int samples);
+  TileTarget(GLenum colour_format, int samples)
+      : colour_format_(colour_format), samples_(samples) {}
 
   /// Binds and clears the target for a tile of `size`. Its textures only ever grow.
   void begin(glm::ivec2 size);
 
   /// The tile's colour with one sample a texel.
-  [[nodiscard]] GLuint resolve() const;
+  [[nodiscard]] GLuint resolve();
 
-  [[nodiscard]] int samples() const { return samples_; }
+  [[nodiscard]] GLuint colour_texture() const { return colour_.name(); }
   [[nodiscard]] GLuint framebuffer() const { return drawn_.name(); }
   [[nodiscard]] GLuint depth_texture() const { return depth_.name(); }
 
@@ -28,7 +31,7 @@ class TileTarget {
   glm::ivec2 capacity_{0};
   glm::ivec2 size_{0};
   gl::Texture colour_;
-  gl::Texture multisampled_colour_;
+  gl::Texture resolved_colour_;
   gl::Texture depth_;
   gl::Framebuffer drawn_;
   gl::Framebuffer resolved_;

@@ -1,7 +1,6 @@
 #include "gl/warp_pass.hpp"
 
-#include <string>
-
+#include <fmt/core.h>
 #include <glm/gtc/type_ptr.hpp>
 
 namespace cupola::display {
@@ -19,12 +18,12 @@ enum Uniform : GLint {
 
 }  // namespace
 
-WarpPass::WarpPass(const OutputSpec& spec, const RayMap* map, Signal signal)
+WarpPass::WarpPass(const OutputSpec& spec, const RayMap* map, Signal signal, int samples)
     : size_(spec.size),
       directions_(map != nullptr && map->directions),
       direct_(map == nullptr),
       program_(gl::make_program({"warp.vert", "warp.frag"},
-                                std::string(direct_ ? "#define DIRECT\n" : "") +
+                                fmt::format("#define DIRECT {}\n", direct_ ? samples : 0) +
                                     (signal == Signal::picture ? "" : "#define MEASUREMENT\n"))),
       picture_(
           gl::make_texture(signal == Signal::picture ? GL_RGBA8 : GL_RGBA32F, size_, GL_LINEAR)),
@@ -49,7 +48,8 @@ void WarpPass::clear() const {
   glClearNamedFramebufferfv(framebuffer_.name(), GL_COLOR, 0, glm::value_ptr(nothing));
 }
 
-void WarpPass::warp(const EyeRegion& region, const Tile& tile, GLuint tile_texture) {
+void WarpPass::warp(const EyeRegion& region, const Tile& tile, TileTarget& target) {
+  const GLuint tile_texture = direct_ ? target.colour_texture() : target.resolve();
   rects_.clear();
   for (const PixelRect& rect : tile.serves) rects_.emplace_back(rect.origin, rect.size);
   if (rects_.size() > rect_capacity_) {

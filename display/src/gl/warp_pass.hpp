@@ -6,19 +6,21 @@
 #include "cupola/display/output.hpp"
 #include "cupola/display/tile_planner.hpp"
 
+#include "gl/tile_target.hpp"
+
 namespace cupola::display {
 
 /// Turns an output's tiles into its finished picture.
 class WarpPass {
  public:
   /// With no `map`, each eye is one tile whose texels are its pixels.
-  WarpPass(const OutputSpec& spec, const RayMap* map, Signal signal);
+  WarpPass(const OutputSpec& spec, const RayMap* map, Signal signal, int samples);
 
   /// Blackens the picture.
   void clear() const;
 
-  /// Fills the pixels of `region` that `tile` serves from `tile_texture`.
-  void warp(const EyeRegion& region, const Tile& tile, GLuint tile_texture);
+  /// Fills the pixels of `region` that `tile` serves from what was drawn into `target`.
+  void warp(const EyeRegion& region, const Tile& tile, TileTarget& target);
 
   [[nodiscard]] GLuint texture() const { return picture_.name(); }
 

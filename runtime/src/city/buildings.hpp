@@ -4,7 +4,7 @@
 
 #include "cupola/runtime/model.hpp"
 
-// The city's meshes. Each stands on y = 0, is 1 high, and fits a footprint 1 wide about the origin.
+// The city's meshes. Each stands on y = 0, is 1 high, and is about 1 wide around the origin.
 // shaders/facade.frag says what their vertices carry.
 namespace cupola::runtime {
 

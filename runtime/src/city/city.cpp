@@ -101,7 +101,7 @@ class Town {
     instances_.push_back({street_,
                           {{{middle.x, 0, middle.y}}, {street_spacing_m, 1, street_spacing_m}},
                           {1, 1, 1, greenness}});
-    plant_avenues(block, middle, random);
+    if (central > 0.4) plant_avenues(block, middle, random);
     for (int tree = 0; park && tree < 24; ++tree) {
       const double x = random.between(-44, 44);
       add_tree(middle + glm::dvec2(x, random.between(-44, 44)), 14, random);
@@ -133,7 +133,7 @@ class Town {
     return indices;
   }
 
-  /// The two streets through the origin are lined with trees.
+  /// Downtown, the two streets through the origin are lined with trees.
   void plant_avenues(glm::ivec2 block, glm::dvec2 middle, Random& random) {
     for (const int axis : {0, 1}) {
       if (block[axis] != 0 && block[axis] != -1) continue;

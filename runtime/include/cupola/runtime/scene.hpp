@@ -17,9 +17,9 @@ namespace cupola::runtime {
 /// Colours are linear light, where 1 is a display's white.
 struct Environment {
   glm::dvec3 toward_sun{0.4698463103929542, 0.6427876096865393, 0.6050339030246478};
-  glm::dvec3 sun{0.85, 0.8, 0.7};  ///< How bright it makes a white surface that faces it.
-  glm::dvec3 zenith{0.1, 0.25, 0.62};
-  glm::dvec3 horizon{0.6, 0.7, 0.82};
+  glm::dvec3 sun{1.15, 1.05, 0.88};  ///< How bright it makes a white surface that faces it.
+  glm::dvec3 zenith{0.07, 0.22, 0.6};
+  glm::dvec3 horizon{0.56, 0.7, 0.84};
   glm::dvec3 ground{0.14, 0.14, 0.13};  ///< What is seen below the horizon where nothing stands.
   /// The range at which fog leaves 5% of a thing's contrast. Zero for no fog.
   double visibility_m = 0;
