@@ -42,6 +42,18 @@ bool in_frustum(vec3 centre, vec3 reach) {
   return all(greaterThanEqual(centre * inward + reach * extent, vec4(0.0)));
 }
 
+// Whether all of the pyramid's texels from `first` to `last`, at its finest level, are nearer than
+// `depth`. It reads the finest level at which they span at most `span` + 1 texels each way.
+bool is_covered(ivec2 first, ivec2 last, float depth, int span) {
+  int level = findMSB(max(last.x - first.x, last.y - first.y) / span) + 1;
+  for (int y = first.y >> level; y <= last.y >> level; ++y) {
+    for (int x = first.x >> level; x <= last.x >> level; ++x) {
+      if (texelFetch(u_pyramid, ivec2(x, y), level).r <= depth) return false;
+    }
+  }
+  return true;
+}
+
 bool is_hidden(vec3 centre, vec3 reach) {
   vec3 middle = (u_clip_from_world * vec4(centre, 1.0)).xyw;
   mat3 axes = mat3(u_clip_from_world[0].xyw * reach.x, u_clip_from_world[1].xyw * reach.y,
@@ -60,15 +72,8 @@ bool is_hidden(vec3 centre, vec3 reach) {
   ivec2 first = ivec2(clamp((low * 0.5 + 0.5) * size - 0.25, vec2(0.0), size - 1.0)) / PYRAMID_BASE;
   ivec2 last = ivec2(clamp((high * 0.5 + 0.5) * size + 0.25, vec2(0.0), size - 1.0)) / PYRAMID_BASE;
   float depth = u_near / nearest * 1.001;
-
-  // The finest level at which the box spans at most four texels each way.
-  int level = findMSB(max(last.x - first.x, last.y - first.y) / 3) + 1;
-  for (int y = first.y >> level; y <= last.y >> level; ++y) {
-    for (int x = first.x >> level; x <= last.x >> level; ++x) {
-      if (texelFetch(u_pyramid, ivec2(x, y), level).r <= depth) return false;
-    }
-  }
-  return true;
+  // A glance settles most boxes. Only those near the edge of what hides them need a closer look.
+  return is_covered(first, last, depth, 3) || is_covered(first, last, depth, 31);
 }
 
 // Whether box `index` passes this pass's test.

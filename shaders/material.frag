@@ -1,6 +1,7 @@
 // glTF's metallic-roughness material, with the GGX lobe of the glTF 2.0 specification, appendix B.
 //   MAPS   a bit for each texture that the material has
 //   UNLIT, MASK, BLEND
+//   ANISOTROPY  the most taps of anisotropic filtering, where the sampler does none
 
 #include "light.glsl"
 
@@ -33,9 +34,33 @@ in vec4 v_uv;
 out vec4 o_colour;
 
 #define HAS(map) ((MAPS & (1 << map)) != 0)
-#define SAMPLE(map) (HAS(map) ? texture(u_maps[map], uv_of(u_uv_rows[map])) : vec4(1.0))
+#define SAMPLE(map) (HAS(map) ? filtered(u_maps[map], uv_of(u_uv_rows[map])) : vec4(1.0))
 
 vec2 uv_of(mat2x4 rows) { return vec4(rows[0].w == 0.0 ? v_uv.xy : v_uv.zw, 1.0, 0.0) * rows; }
+
+vec4 filtered(sampler2D map, vec2 uv) {
+#ifdef ANISOTROPY
+  vec2 size = vec2(textureSize(map, 0));
+  vec2 spans = vec2(length(dFdx(uv) * size), length(dFdy(uv) * size));
+  vec2 along = spans.x > spans.y ? dFdx(uv) : dFdy(uv);
+  float longer = max(spans.x, spans.y);
+  float width = max(max(min(spans.x, spans.y), longer / ANISOTROPY), 1.0);
+  float taps = clamp(round(longer / width), 1.0, ANISOTROPY);
+  vec4 sum = vec4(0.0);
+  for (float i = 0.5; i < taps; ++i) {
+    sum += textureLod(map, uv + along * (i / taps - 0.5), log2(width));
+  }
+  return sum / taps;
+#else
+  return texture(map, uv);
+#endif
+}
+
+// Schlick's share of light that is mirrored on top of what is mirrored head on.
+float grazing(float cosine) {
+  float x = clamp(1.0 - cosine, 0.0, 1.0);
+  return x * x * x * x * x;
+}
 
 vec3 surface_normal() {
   vec3 normal = normalize(v_normal);
@@ -58,8 +83,9 @@ vec3 highlight(vec3 normal, vec3 to_eye, vec3 facing_colour, float roughness) {
   float d = n_h * n_h * (a2 - 1.0) + 1.0;
   float visibility =
       1.0 / ((n_l + sqrt(mix(n_l * n_l, 1.0, a2))) * (n_v + sqrt(mix(n_v * n_v, 1.0, a2))));
-  float grazing = pow(clamp(1.0 - dot(to_eye, halfway), 0.0, 1.0), 5.0);
-  return mix(facing_colour, vec3(1.0), grazing) * (a2 / (d * d) * visibility * n_l);
+
+  return mix(facing_colour, vec3(1.0), grazing(dot(to_eye, halfway))) *
+         (a2 / (d * d) * visibility * n_l);
 }
 
 vec3 lit(vec3 base, vec3 to_eye) {
@@ -70,8 +96,9 @@ vec3 lit(vec3 base, vec3 to_eye) {
   vec3 normal = surface_normal();
 
   vec3 facing_colour = mix(vec3(0.04), base, metallic);
-  float grazing = pow(clamp(1.0 - dot(normal, to_eye), 0.0, 1.0), 5.0);
-  vec3 mirrored = mix(facing_colour, max(facing_colour, 1.0 - roughness), grazing);
+
+  vec3 mirrored =
+      mix(facing_colour, max(facing_colour, 1.0 - roughness), grazing(dot(normal, to_eye)));
   vec3 matt = base * (1.0 - metallic) * (1.0 - mirrored);
   vec3 from_sky =
       matt * ambient(normal) + mirrored * surroundings(reflect(-to_eye, normal), roughness);

@@ -2,12 +2,13 @@
 
 #include "light.glsl"
 
-in vec2 v_clip;
+layout(location = 0) uniform ivec2 u_tile_size;
 
 out vec4 o_colour;
 
 void main() {
-  vec3 direction = normalize(u_world_from_image * vec3(v_clip, 1.0));
+  vec2 clip = gl_FragCoord.xy / vec2(u_tile_size) * 2.0 - 1.0;
+  vec3 direction = normalize(u_world_from_image * vec3(clip, 1.0));
   float from_sun = length(direction - u_toward_sun);
   float disc = 1.0 - smoothstep(0.004, 0.008, from_sun);
   vec3 sky = sky_above(direction) + u_sun * (disc + 0.0005 / (from_sun * from_sun + 0.001));

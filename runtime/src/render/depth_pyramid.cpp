@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -11,6 +12,13 @@ namespace {
 glm::ivec2 divided_up(glm::ivec2 size, int by) { return (size + by - 1) / by; }
 
 }  // namespace
+
+int DepthPyramid::level_count(glm::ivec2 tile_size) {
+  // The test reads up to four texels each way, so it never needs a level smaller than three.
+  int count = 1;
+  while (base << (count - 1) < (std::max(tile_size.x, tile_size.y) + 2) / 3) ++count;
+  return count;
+}
 
 void DepthPyramid::reserve(glm::ivec2 size) {
   if (size.x <= capacity_.x && size.y <= capacity_.y) return;
@@ -55,8 +63,7 @@ void DepthPyramid::build(const display::TileView& tile) {
   glBindSampler(0, 0);
   glBindVertexArray(no_attributes_.name());
   reduce(tile.depth_texture, tile.size, base, tile.samples, 0);
-  // The test reads up to four texels each way, so it never needs a level smaller than three.
-  for (std::size_t level = 1; std::max(size.x, size.y) > 3; ++level) {
+  for (std::size_t level = 1; std::cmp_less(level, level_count(tile.size)); ++level) {
     reduce(level_views_[level - 1].name(), size, 2, 1, level);
     size = divided_up(size, 2);
   }

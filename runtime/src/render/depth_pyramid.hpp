@@ -16,6 +16,9 @@ class DepthPyramid {
   /// The side, in a tile's pixels, of a texel of the finest level.
   static constexpr int base = 4;
 
+  /// How many levels `build` makes for a tile of this size.
+  [[nodiscard]] static int level_count(glm::ivec2 tile_size);
+
   /// Reduces what the tile has drawn so far, and leaves the tile bound as it was.
   void build(const display::TileView& tile);
 

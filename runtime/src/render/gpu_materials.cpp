@@ -41,6 +41,13 @@ unsigned maps_of(const Material& material) {
   return maps;
 }
 
+/// Mesa's software renderer filters anisotropically with ellipses, which leave rings on a magnified
+/// texture. There, and where the driver has no such filter, the shader does it.
+bool sampler_does_anisotropy() {
+  const std::string_view renderer = reinterpret_cast<const char*>(glGetString(GL_RENDERER));
+  return GLEW_EXT_texture_filter_anisotropic && !renderer.starts_with("llvmpipe");
+}
+
 GLint wrap_mode(Wrap wrap) {
   if (wrap == Wrap::mirror) return GL_MIRRORED_REPEAT;
   return wrap == Wrap::clamp ? GL_CLAMP_TO_EDGE : GL_REPEAT;
@@ -82,6 +89,8 @@ GLuint GpuMaterials::program_for(const Material& material) {
   if (material.shading == Shading::unlit) defines += "#define UNLIT\n";
   if (material.alpha == Alpha::mask) defines += "#define MASK\n";
   if (material.alpha == Alpha::blend) defines += "#define BLEND\n";
+  if (!sampler_does_anisotropy())
+    defines += fmt::format("#define ANISOTROPY {}\n", wanted_anisotropy);
   gl::Program& program = programs_[{material.shading, defines}];
   if (program.name() == 0) {
     std::string name = "material";
@@ -116,7 +125,7 @@ GLuint GpuMaterials::sampler_for(const TextureUse& use) {
   glSamplerParameteri(name, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
   glSamplerParameteri(name, GL_TEXTURE_MAG_FILTER, use.nearest ? GL_NEAREST : GL_LINEAR);
   // Drivers drop square texels when they filter anisotropically.
-  if (GLEW_EXT_texture_filter_anisotropic && !use.nearest) {
+  if (sampler_does_anisotropy() && !use.nearest) {
     glSamplerParameteri(
         name, GL_TEXTURE_MAX_ANISOTROPY_EXT,
         std::min(wanted_anisotropy, gl::integer(GL_MAX_TEXTURE_MAX_ANISOTROPY_EXT)));

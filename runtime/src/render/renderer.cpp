@@ -1,5 +1,6 @@
 #include "cupola/runtime/renderer.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "render/blended_pass.hpp"
@@ -72,7 +73,7 @@ struct Renderer::Parts {
   Culler culler{opaque, meshes};
   DepthPyramid pyramid;
   gl::Buffer view = gl::make_buffer(sizeof(ViewBlock));
-  gl::Program sky = gl::make_program({"fullscreen.vert", "sky.frag"});
+  gl::Program sky = gl::make_program({"sky.vert", "sky.frag"});
   gl::VertexArray no_attributes = gl::make_vertex_array();
   Pose room;
   std::size_t blended_drawn = 0;
@@ -100,12 +101,22 @@ struct Renderer::Parts {
     draw_picked(Pick::newly_seen);
   }
 
-  void draw_sky() const {
+  void draw_sky(glm::ivec2 size) const {
+    constexpr int level = 4;
+    constexpr int cell_size = DepthPyramid::base << level;
+    const bool has_pyramid =
+        culling == Culling::occlusion && !runs.empty() && level < DepthPyramid::level_count(size);
+    const glm::ivec2 cells = has_pyramid ? (size + cell_size - 1) / cell_size : glm::ivec2(1);
     glDisable(GL_CULL_FACE);
     glDepthMask(GL_FALSE);
     glUseProgram(sky.name());
+    glUniform2i(0, size.x, size.y);
+    glUniform1i(1, has_pyramid ? cell_size : std::max(size.x, size.y));
+    glUniform1i(2, has_pyramid ? level : -1);
+    glBindSampler(0, 0);
+    glBindTextureUnit(0, pyramid.texture());
     glBindVertexArray(no_attributes.name());
-    glDrawArrays(GL_TRIANGLES, 0, 3);
+    glDrawArrays(GL_TRIANGLES, 0, 6 * cells.x * cells.y);
   }
 };
 
@@ -138,7 +149,7 @@ void Renderer::draw(const display::TileView& tile) {
     p.culler.begin_tile(tile, frustum.eye, -frustum.room_from_view[2]);
     p.draw_opaque(tile);
   }
-  p.draw_sky();
+  p.draw_sky(tile.size);
   const glm::dmat3 image = display::image_from_room(frustum);
   p.blended_drawn += p.blended.draw(frustum.eye, p.culling == Culling::none ? nullptr : &image,
                                     p.meshes, p.materials);

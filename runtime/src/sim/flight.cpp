@@ -26,7 +26,7 @@ Pose fly(Pose room, const display::Controls& controls, double speed_m_s, double 
 }
 
 Pose frame(const Sphere& subject, const display::Focus& focus, glm::dvec3 eye) {
-  const glm::dquat looking = display::rotation_from_degrees({-20, -12, 0});
+  const glm::dquat looking = display::rotation_from_degrees({-22, -17, 0});
   const glm::dquat toward_focus =
       display::rotation_from_degrees(display::degrees_toward(focus.direction));
   const glm::dquat rotation = looking * glm::inverse(toward_focus);

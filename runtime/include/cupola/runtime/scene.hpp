@@ -16,7 +16,7 @@ namespace cupola::runtime {
 
 /// Colours are linear light, where 1 is a display's white.
 struct Environment {
-  glm::dvec3 toward_sun{0.4698463103929542, 0.6427876096865393, 0.6050339030246478};
+  glm::dvec3 toward_sun = glm::normalize(glm::dvec3(-0.4, 0.65, 0.65));
   glm::dvec3 sun{1.15, 1.05, 0.88};  ///< How bright it makes a white surface that faces it.
   glm::dvec3 zenith{0.07, 0.22, 0.6};
   glm::dvec3 horizon{0.56, 0.7, 0.84};
