@@ -4,6 +4,7 @@ cupola_embed(${built_in} cupola::runtime built_in_file ${PROJECT_SOURCE_DIR}/con
 
 cupola_module(runtime
   ${built_in}
+  src/assets/import_error.cpp
   src/assets/import_material.cpp
   src/assets/import_model.cpp
   src/assets/isolation.cpp

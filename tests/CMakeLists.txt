@@ -1,0 +1,76 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(benchmark REQUIRED)
+find_package(X11 REQUIRED)
+include(GoogleTest)
+
+add_library(test_support STATIC
+  support/gltf.cpp
+  support/pictures.cpp
+  support/process.cpp
+  support/reference_optics.cpp
+  support/scratch.cpp)
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC
+  CUPOLA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  CUPOLA_PROGRAM="$<TARGET_FILE:cupola>")
+target_link_libraries(test_support PUBLIC
+  cupola::display GTest::gmock fmt::fmt nlohmann_json::nlohmann_json)
+cupola_strict(test_support)
+
+# The program <name>_tests, whose tests carry the label <name>. A module's tests see its src/.
+function(cupola_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  add_executable(${name}_tests ${arg_SOURCES})
+  target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/${name}/src)
+  target_link_libraries(${name}_tests PRIVATE test_support GTest::gtest_main ${arg_LIBRARIES})
+  cupola_strict(${name}_tests)
+  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+    PROPERTIES LABELS ${name} TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=1")
+endfunction()
+
+cupola_tests(display
+  SOURCES
+    display/blend_test.cpp
+    display/controls_test.cpp
+    display/files_test.cpp
+    display/geometry_test.cpp
+    display/planner_test.cpp
+    display/preview_test.cpp
+    display/probe_test.cpp
+    display/rig_test.cpp
+  LIBRARIES rapidcheck)
+
+cupola_tests(net
+  SOURCES
+    net/cluster_test.cpp
+    net/lock_test.cpp
+    net/wire_test.cpp
+  LIBRARIES cupola::net rapidcheck)
+
+cupola_tests(runtime
+  SOURCES
+    runtime/city_test.cpp
+    runtime/culling_test.cpp
+    runtime/material_test.cpp
+    runtime/model_test.cpp
+    runtime/motion_test.cpp
+    runtime/placement_test.cpp
+    runtime/scene_test.cpp
+    runtime/state_test.cpp
+  LIBRARIES cupola::runtime rapidcheck GLEW::GLEW OpenGL::OpenGL)
+
+cupola_tests(end_to_end
+  SOURCES
+    end_to_end/cluster_test.cpp
+    end_to_end/configs_test.cpp
+    end_to_end/errors_test.cpp
+    end_to_end/window_test.cpp
+  LIBRARIES X11::X11)
+
+# These read real files from ../shared/data, and are skipped without them.
+cupola_tests(corpus SOURCES corpus/gltf_samples_test.cpp)
+
+add_executable(cupola_bench bench/culling_bench.cpp)
+target_link_libraries(cupola_bench PRIVATE cupola::runtime test_support benchmark::benchmark_main)
+cupola_strict(cupola_bench)

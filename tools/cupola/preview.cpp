@@ -8,7 +8,7 @@ namespace cupola::tool {
 
 void execute(const Preview& preview) {
   // Also keeps a slip of the hand from overwriting a rig or a model.
-  if (const auto extension = preview.file.extension(); extension != ".png" && extension != ".PNG") {
+  if (display::detail::extension_of(preview.file) != ".png") {
     throw display::InputError({preview.file.string()},
                               "a preview is a PNG file. End its name in .png.");
   }

@@ -85,6 +85,12 @@ fs::path path_beside(const fs::path& file, std::string written) {
   return file.parent_path() / written;
 }
 
+std::string extension_of(const fs::path& path) {
+  std::string extension = path.extension().string();
+  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return extension;
+}
+
 void prepare_directory(const fs::path& directory) {
   const fs::path where = directory.empty() ? "." : directory;
   std::error_code error;

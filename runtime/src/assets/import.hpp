@@ -4,6 +4,7 @@
 #include <map>
 #include <string>
 
+#include "cupola/display/errors.hpp"
 #include "cupola/runtime/model.hpp"
 
 struct aiMaterial;
@@ -14,6 +15,10 @@ namespace cupola::runtime {
 
 /// Throws `display::InputError`.
 [[nodiscard]] LoadedModel import_model(const std::filesystem::path& path);
+
+/// The error for a file of these `bytes` that Assimp has refused for `cause`, made more exact.
+[[nodiscard]] display::InputError import_error(const std::filesystem::path& path,
+                                               std::string_view bytes, std::string cause);
 
 /// Converts materials, adding the images that they use to `result`, each once.
 class MaterialImporter {

@@ -25,9 +25,10 @@ constexpr float farthest_m = 1e12F;
 
 glm::vec3 vec3_of(const aiVector3D& v) { return {v.x, v.y, v.z}; }
 
+/// Adding zero makes -0 into 0, so that equal vertices have equal bytes and can be welded.
 glm::vec3 unit_or(glm::vec3 v, glm::vec3 fallback) {
   const float length = glm::length(v);
-  return length > 1e-30F && std::isfinite(length) ? v / length : fallback;
+  return length > 1e-30F && std::isfinite(length) ? v / length + 0.0F : fallback;
 }
 
 Vertex vertex_of(const aiMesh& source, unsigned i) {
@@ -136,20 +137,6 @@ void add_parts(const aiNode& root, Model& model, const std::string& file) {
       throw InputError({file}, fmt::format("it has more than {} parts.", max_objects));
     }
   }
-}
-
-/// Assimp gives a JSON error's place as an offset, where it gives one at all.
-InputError import_error(const std::filesystem::path& path, std::string_view bytes,
-                        std::string cause) {
-  display::Place place{path.string()};
-  constexpr std::string_view marker = "JSON parse error, offset ";
-  if (const auto at = cause.find(marker); at != std::string::npos && !bytes.starts_with("glTF")) {
-    const auto before = bytes.substr(0, std::stoul(cause.substr(at + marker.size())));
-    place.line = 1 + static_cast<int>(std::ranges::count(before, '\n'));
-  }
-  if (cause.starts_with("No suitable reader")) cause = "it is damaged, or in no known model format";
-  while (!cause.empty() && (cause.back() == '.' || cause.back() == '\n')) cause.pop_back();
-  return {place, fmt::format("cannot load this model: {:.400}.", cause)};
 }
 
 template <typename T>

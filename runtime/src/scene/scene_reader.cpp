@@ -256,10 +256,7 @@ Scene parse_scene(std::string_view text, const std::filesystem::path& file) {
 }
 
 Scene read_scene(const std::filesystem::path& path) {
-  std::string extension = path.extension().string();
-  std::ranges::transform(extension, extension.begin(),
-                         [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
-  if (extension != ".toml") return scene_of_model(path);
+  if (display::detail::extension_of(path) != ".toml") return scene_of_model(path);
   return parse_scene(
       display::detail::decode_text(display::detail::read_file(path, max_file_bytes), path.string()),
       path);

@@ -19,6 +19,9 @@ namespace cupola::display::detail {
 [[nodiscard]] std::filesystem::path path_beside(const std::filesystem::path& file,
                                                 std::string written);
 
+/// In lower case, with its dot.
+[[nodiscard]] std::string extension_of(const std::filesystem::path& path);
+
 /// Makes the directory if need be. Throws `std::runtime_error` unless files can be written there.
 void prepare_directory(const std::filesystem::path& directory);
 

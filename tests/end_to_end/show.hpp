@@ -1,0 +1,50 @@
+#pragma once
+
+#include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
+
+#include "support/pictures.hpp"
+#include "support/process.hpp"
+
+namespace cupola::test {
+
+inline const Words dome_nodes{"front", "right", "back", "left", "top"};
+
+/// Tests of the built program, with a directory to work in.
+class Show : public testing::Test {
+ protected:
+  /// A copy of a shipped rig, on ports that are free.
+  fs::path shipped_rig(const std::string& name) const {
+    return scratch.write(name + ".toml",
+                         with_free_ports(contents(project_file("configs/rigs/" + name + ".toml"))));
+  }
+
+  /// Light enough for five processes on two cores, with a moving camera and moving entities.
+  fs::path light_scene() const {
+    return scratch.write("light.toml", R"(
+        camera.path = 'orbit'
+        model = [{ name = 'box', shape = 'box', color = [0.8, 0.3, 0.1] }]
+        entity = [{ model = 'box', position = [-9, -9, -9], grid = { count = [4, 4, 4], spacing = [6, 6, 6] } },
+                  { name = 'mover', model = 'box', path = 'orbit', scale = 0.2 },
+                  { parent = 'mover', model = 'box', position = [0, 9, -20], scale = 4 }]
+        [[path]]
+        name = 'orbit'
+        keys = [{ time = 0 }, { time = 300, position = [5, 3, -8], orientation = [170, 40, 20] }])");
+  }
+
+  /// Runs the program, and expects it to succeed.
+  static void run(const Words& arguments, const Words& environment = {}) {
+    const Outcome outcome = run_cupola(arguments, environment);
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+  }
+
+  /// Whether the node has presented `count` frames, with "stats" as its --stats.
+  bool has_presented(const std::string& node, std::size_t count) const {
+    return eventually(
+        [&] { return statistics(scratch / "stats" / (node + ".jsonl")).size() >= count; });
+  }
+
+  Scratch scratch;
+};
+
+}  // namespace cupola::test
