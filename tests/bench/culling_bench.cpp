@@ -40,8 +40,8 @@ struct Contender {
 };
 
 void street_level(benchmark::State& run, const char* rig_file, double scale, double start_s) {
-  const auto rig =
-      display::scaled(display::read_rig(test::project_file("configs/rigs") / rig_file), scale);
+  display::Rig rig = display::read_rig(test::project_file("configs/rigs") / rig_file);
+  rig.outputs[0].size = glm::dvec2(rig.outputs[0].size) * scale;
   const Scene scene = read_scene(test::project_file("configs/scenes/city.toml"));
   const display::HeadlessContext context;
   display::Output output(rig, 0);
@@ -66,7 +66,7 @@ void frames(benchmark::internal::Benchmark* benchmark) {
 
 BENCHMARK_CAPTURE(street_level, wall_720p_avenue, "desktop.toml", 1, 0)->Apply(frames);
 BENCHMARK_CAPTURE(street_level, wall_720p_side_street, "desktop.toml", 1, 52)->Apply(frames);
-BENCHMARK_CAPTURE(street_level, wall_1080p_avenue, "wall-2x2.toml", 1, 0)->Apply(frames);
+BENCHMARK_CAPTURE(street_level, wall_1080p_avenue, "desktop.toml", 1.5, 0)->Apply(frames);
 BENCHMARK_CAPTURE(street_level, dome_master_1024, "dome-master.toml", 0.5, 0)->Apply(frames);
 BENCHMARK_CAPTURE(street_level, dome_projector_960x600, "dome5.toml", 0.5, 0)->Apply(frames);
 
