@@ -77,8 +77,12 @@ class GltfSample : public Show {
   Picture dome_;
 };
 
-/// Which channels are nearly as bright as the brightest: (1, 1, 0) for yellow.
-ivec3 hue(ivec3 c) { return glm::greaterThanEqual(c * 10, ivec3(std::max({c.r, c.g, c.b}) * 6)); }
+/// A pure colour as (1, 1, 0) for yellow, under light of any tint. Zero for a pale one.
+ivec3 hue(ivec3 c) {
+  const int most = std::max({c.r, c.g, c.b});
+  const int least = std::min({c.r, c.g, c.b});
+  return least * 5 < most * 2 ? ivec3(glm::greaterThan(c * 5, ivec3(most * 3))) : ivec3(0);
+}
 
 TEST_F(GltfSample, AlphaModesCutAndBlendWhereTheirScalesSay) {
   show("AlphaBlendModeTest/AlphaBlendModeTest.glb", {0, 1.07, 5});
@@ -90,10 +94,17 @@ TEST_F(GltfSample, AlphaModesCutAndBlendWhereTheirScalesSay) {
     EXPECT_EQ(striped(x, cutoff - 0.07), 0) << cutoff;
     EXPECT_GT(striped(x, cutoff + 0.07), 0.25) << cutoff;
   }
-  EXPECT_GT(striped(-1.5, 0.93), 0.25);
-  EXPECT_EQ(striped(-1.5, 0.45), 0);
-  EXPECT_GT(share({-1.5, 1.97 - 1.8 * 0.55, 0}, {0.8, 0.06}, [](ivec3 c) { return c.b > c.r; }),
-            0.2);
+  // On a ramp of alpha the blue stripes grow steadily bluer, where a cut-off would make one step.
+  int before = -255;
+  for (const double alpha : {0.1, 0.35, 0.6, 0.85}) {
+    int bluest = -255;
+    for (int i = -40; i <= 40; ++i) {
+      const ivec3 c = at({-1.5 + i / 100.0, 1.97 - 1.8 * alpha, 0});
+      bluest = std::max(bluest, c.b - c.r);
+    }
+    EXPECT_GT(bluest, before + 10) << alpha;
+    before = bluest;
+  }
 
   // The labels of "Opaque" and "Blend" carry green ticks, and no red crosses.
   for (const double x : {-2.6, -1.1}) {
@@ -127,14 +138,10 @@ TEST_F(GltfSample, EachArrowPointsAtTheTargetOfItsColour) {
     dvec3 middle(0);
     middle[face.axis] = face.target[face.axis];
     show("OrientationTest/OrientationTest.glb", middle * 3.0, face.look.x, face.look.y);
-    const ivec3 target = at(face.target);
-    EXPECT_EQ(
-        glm::ivec3(glm::greaterThan(target * 3, ivec3(std::max({target.r, target.g, target.b})))),
-        face.colour);
-    for (const double along : {0.0, 0.3, 0.6}) {
-      EXPECT_LT(glm::distance(dvec3(at(glm::mix(middle, face.target, along))), dvec3(target)), 25)
-          << face.target.x;
+    for (const double along : {0.0, 0.3, 0.6, 1.0}) {
+      EXPECT_EQ(hue(at(glm::mix(middle, face.target, along))), face.colour) << face.target.x;
     }
+    EXPECT_EQ(hue(at(glm::mix(middle, face.target, -0.6))), ivec3(0)) << face.target.x;
   }
 }
 

@@ -16,7 +16,8 @@ std::vector<tcp::endpoint> resolve(const std::string& host, std::uint16_t port,
   const auto found =
       tcp::resolver(io).resolve(host, std::to_string(port), tcp::resolver::numeric_service, error);
   std::vector<tcp::endpoint> endpoints(found.begin(), found.end());
-  std::ranges::stable_partition(endpoints, [](const auto& at) { return at.address().is_v4(); });
+  std::stable_partition(endpoints.begin(), endpoints.end(),
+                        [](const auto& at) { return at.address().is_v4(); });
   return endpoints;
 }
 
