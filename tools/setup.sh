@@ -34,7 +34,7 @@ set_up_and_build() {
   local packages
   mapfile -t packages < <(grep -Ev '^(#|$)' "$root/tools/packages.txt")
   install_packages "${packages[@]}"
-  cmake -S "$root" --preset release --log-level=WARNING -DCUPOLA_WERROR="${CUPOLA_WERROR:-OFF}" \
-    >/dev/null
+  cmake -S "$root" --preset release --log-level=WARNING \
+    ${CUPOLA_WERROR:+-DCUPOLA_WERROR="$CUPOLA_WERROR"} >/dev/null
   cmake --build "$root/build" --target "$1"
 }
