@@ -23,8 +23,9 @@ TEST(Preview, UnblendedProjectorsAddTheirLightWhereTheyOverlap) {
   const Rig rig = shipped("flight-cylinder.toml");
   const Picture seen = preview(rig, plain_pictures(rig, 100), 360);
   ASSERT_EQ(seen.size.x, 360);
-  EXPECT_EQ(seen.at(180, seen.size.y / 2).r, 100);
-  EXPECT_NEAR(seen.at(240, seen.size.y / 2).r, 100 * std::pow(2, 1 / 2.2), 1);
+  const int middle = seen.size.y / 2;
+  EXPECT_EQ(seen.at(180, middle).r, 100);
+  EXPECT_NEAR(seen.at(240, middle).r, 100 * std::pow(2, 1 / 2.2), 1);
 }
 
 TEST(Preview, PanelsOfAWallMeetWithoutGapOrOverlapAndInTheirPlaces) {

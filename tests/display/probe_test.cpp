@@ -25,7 +25,7 @@ class Probe : public testing::TestWithParam<ReferenceOutput> {
         const glm::dvec3 seen = measured.rays.at(origin.x + x, origin.y + y);
         const bool lit = output.ray(uv, eye).has_value();
         const float weight = measured.blend.at(origin.x + x, origin.y + y).r;
-        if (std::abs(glm::length(seen) - (lit ? 1 : 0)) > 1e-5 || weight != (lit ? 1 : 0))
+        if (std::abs(glm::length(seen) - (lit ? 1 : 0)) > 1e-5 || weight != (lit ? 1.0F : 0.0F))
           ++wrongly_lit;
         if (const auto off = test::pixels_off(output, size, uv, eye, seen)) {
           worst = std::max(worst, *off);

@@ -22,7 +22,7 @@ std::optional<Diagnosis> check_json(std::string_view text) {
   try {
     const auto version = nlohmann::json::parse(text).value("/asset/version"_json_pointer, "");
     if (version.starts_with("2.") || version.starts_with("1.")) return {};
-    return Diagnosis{fmt::format("its asset.version is \"{:.20}\", not \"2.0\"", version)};
+    return Diagnosis{fmt::format(R"(its asset.version is "{:.20}", not "2.0")", version)};
   } catch (const nlohmann::json::parse_error& error) {
     const std::string_view what = error.what();
     const auto before = text.substr(0, std::max<std::size_t>(error.byte, 1) - 1);

@@ -19,8 +19,8 @@ void add_polygon(Mesh& mesh, std::span<const Vertex> corners);
 [[nodiscard]] Model model_of(Mesh mesh, const Material& material);
 
 struct Box {
-  glm::dvec3 low{INFINITY};
-  glm::dvec3 high{-INFINITY};
+  glm::dvec3 low{HUGE_VAL};
+  glm::dvec3 high{-HUGE_VAL};
 
   void add(glm::dvec3 point) {
     low = glm::min(low, point);

@@ -26,7 +26,7 @@ constexpr std::uint8_t all_fields = 31;
 
 template <typename Doubles>
 auto bits_of(const Doubles& value) {
-  return std::bit_cast<std::array<std::uint64_t, sizeof(Doubles) / sizeof(double)>>(value);
+  return std::bit_cast<std::array<std::uint64_t, sizeof(Doubles) / sizeof(std::uint64_t)>>(value);
 }
 
 template <typename Doubles>
