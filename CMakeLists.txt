@@ -3,6 +3,7 @@ project(cupola VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CUPOLA_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(CUPOLA_WERROR "Treat compiler warnings as errors" OFF)
+option(CUPOLA_FUZZ "Build the libFuzzer targets, which need Clang" OFF)
 set(CUPOLA_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 if(PROJECT_IS_TOP_LEVEL)

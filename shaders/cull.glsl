@@ -82,7 +82,7 @@ bool passes(uint index) {
   if (box.reach.x < 0.0) return false;
   if (u_pick == pick_all) return true;
   vec3 centre = box.centre - u_eye_high - u_eye_low;
-  vec3 reach = box.reach + 1e-6 * length(centre);
+  vec3 reach = box.reach + 1e-6 * length(centre) + length(u_ring);
   if (!in_frustum(centre, reach)) return false;
   if (u_pick == pick_seen_last_frame) {
     return stamps[index] == u_tick - 2 || length(reach) > u_large * length(centre);

@@ -19,5 +19,5 @@ void main() {
   vec2 cells = max(round(wall / vec2(mix(3.3, 2.4, a_tint.a), 3.5)), 1.0);
   v_cell = vec3(a_uv.xy * cells, a_position.y * height);
   v_colour = a_colour.a > 0.5 ? a_tint : vec4(a_colour.rgb, -1.0);
-  gl_Position = u_clip_from_world * vec4(v_position, 1.0);
+  gl_Position = projected(v_position);
 }

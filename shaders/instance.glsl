@@ -1,14 +1,35 @@
-// The attributes of a mesh's vertex and of the instance that it is drawn for.
+// What a material's vertex shader starts from. With OMNIDIRECTIONAL it is compiled as the
+// tessellator's evaluation shader, and its attributes are those of a point within a triangle.
 
+#include "omnidirectional.glsl"
 #include "view.glsl"
 
-layout(location = 0) in vec3 a_position;
-layout(location = 1) in vec3 a_normal;
-layout(location = 2) in vec4 a_tangent;
-layout(location = 3) in vec4 a_uv;
-layout(location = 4) in vec4 a_colour;
-layout(location = 5) in mat3x4 a_rows;  // from the mesh to the world's axes at the eye
-layout(location = 8) in vec4 a_tint;
+#ifdef OMNIDIRECTIONAL
+#include "corner.glsl"
+
+layout(triangles, fractional_odd_spacing, ccw) in;
+
+in Corner t_corner[];
+
+#define WITHIN(field)                                                        \
+  (t_corner[0].field * gl_TessCoord.x + t_corner[1].field * gl_TessCoord.y + \
+   t_corner[2].field * gl_TessCoord.z)
+#define a_position WITHIN(position)
+#define a_normal WITHIN(normal)
+#define a_tangent WITHIN(tangent)
+#define a_uv WITHIN(uv)
+#define a_colour WITHIN(colour)
+#define a_rows t_corner[0].rows
+#define a_tint t_corner[0].tint
+
+vec4 projected(vec3 position) {
+  return u_clip_from_world * vec4(position - omnidirectional_offset(u_ring, position), 1.0);
+}
+#else
+#include "attributes.glsl"
+
+vec4 projected(vec3 position) { return u_clip_from_world * vec4(position, 1.0); }
+#endif
 
 vec3 placed(vec3 point) { return vec4(point, 1.0) * a_rows; }
 

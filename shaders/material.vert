@@ -13,5 +13,5 @@ void main() {
   v_tangent = vec4(normalize(turned(a_tangent.xyz)), is_mirrored() ? -a_tangent.w : a_tangent.w);
   v_uv = a_uv;
   v_colour = a_colour * a_tint;
-  gl_Position = u_clip_from_world * vec4(v_position, 1.0);
+  gl_Position = projected(v_position);
 }

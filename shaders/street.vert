@@ -11,5 +11,5 @@ void main() {
   v_position = placed(a_position);
   v_metres = a_position.xz * 120.0;
   v_green = a_tint.a;
-  gl_Position = u_clip_from_world * vec4(v_position, 1.0);
+  gl_Position = projected(v_position);
 }

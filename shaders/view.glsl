@@ -14,4 +14,5 @@ layout(std140, binding = 0) uniform View {
   vec3 u_zenith;
   vec3 u_horizon;
   vec3 u_ground;
+  vec3 u_ring;  // of omnidirectional stereo; otherwise zero
 };

@@ -18,6 +18,8 @@ target_link_libraries(test_support PUBLIC
   cupola::display GTest::gmock fmt::fmt nlohmann_json::nlohmann_json)
 cupola_strict(test_support)
 
+add_subdirectory(fuzz)
+
 # The program <name>_tests, whose tests carry the label <name>. A module's tests see its src/.
 function(cupola_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
@@ -25,6 +27,8 @@ function(cupola_tests name)
   target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/${name}/src)
   target_link_libraries(${name}_tests PRIVATE test_support GTest::gtest_main ${arg_LIBRARIES})
   cupola_strict(${name}_tests)
+  # Tests spend their time in the product, and take much longer to compile when fully optimised.
+  target_compile_options(${name}_tests PRIVATE $<$<CONFIG:Release>:-O1>)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     PROPERTIES LABELS ${name} TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
@@ -32,14 +36,21 @@ endfunction()
 cupola_tests(display
   SOURCES
     display/blend_test.cpp
+    display/check_test.cpp
+    display/colour_test.cpp
     display/controls_test.cpp
+    display/damage_test.cpp
     display/files_test.cpp
     display/geometry_test.cpp
+    display/import_test.cpp
+    display/mpcdi_test.cpp
     display/planner_test.cpp
     display/preview_test.cpp
     display/probe_test.cpp
     display/rig_test.cpp
-  LIBRARIES rapidcheck)
+    display/stereo_test.cpp
+    display/warp_test.cpp
+  LIBRARIES rapidcheck test_readers)
 
 cupola_tests(net
   SOURCES
@@ -55,6 +66,7 @@ cupola_tests(runtime
     runtime/material_test.cpp
     runtime/model_test.cpp
     runtime/motion_test.cpp
+    runtime/omnidirectional_test.cpp
     runtime/placement_test.cpp
     runtime/scene_test.cpp
     runtime/state_test.cpp
@@ -69,8 +81,8 @@ cupola_tests(end_to_end
   LIBRARIES X11::X11)
 
 # These read real files from ../shared/data, and are skipped without them.
-cupola_tests(corpus SOURCES corpus/gltf_samples_test.cpp)
+cupola_tests(corpus SOURCES corpus/calibrations_test.cpp corpus/gltf_samples_test.cpp)
 
-add_executable(cupola_bench bench/culling_bench.cpp)
+add_executable(cupola_bench bench/culling_bench.cpp bench/planner_bench.cpp)
 target_link_libraries(cupola_bench PRIVATE cupola::runtime test_support benchmark::benchmark_main)
 cupola_strict(cupola_bench)

@@ -1,7 +1,9 @@
 add_executable(cupola
   cupola/check.cpp
   cupola/command_line.cpp
+  cupola/export.cpp
   cupola/failure.cpp
+  cupola/import.cpp
   cupola/launcher.cpp
   cupola/main.cpp
   cupola/preview.cpp

@@ -29,11 +29,15 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
-# Installs the packages and builds one CMake target into build/.
-set_up_and_build() {
+install_all_packages() {
   local packages
   mapfile -t packages < <(grep -Ev '^(#|$)' "$root/tools/packages.txt")
   install_packages "${packages[@]}"
+}
+
+# Installs the packages and builds one CMake target into build/.
+set_up_and_build() {
+  install_all_packages
   cmake -S "$root" --preset release --log-level=WARNING \
     ${CUPOLA_WERROR:+-DCUPOLA_WERROR="$CUPOLA_WERROR"} >/dev/null
   cmake --build "$root/build" --target "$1"

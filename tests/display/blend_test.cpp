@@ -17,18 +17,19 @@ class MeasuredBlend {
  public:
   explicit MeasuredBlend(const char* file) : rig_(scaled(read_rig(test::project_file(file)), 0.5)) {
     const HeadlessContext context;
-    for (std::size_t i = 0; i < rig_.outputs.size(); ++i) measured_.push_back(probe(rig_, i));
+    for (std::size_t i = 0; i < rig_.outputs.size(); ++i) measured_.push_back(probe(rig_, i).at(0));
   }
 
   [[nodiscard]] std::vector<double> weights_at(glm::dvec3 point) const {
     std::vector<double> weights;
     for (std::size_t i = 0; i < measured_.size(); ++i) {
-      const auto& lens = std::get<Projector>(rig_.outputs[i].optics);
+      const auto& projector = std::get<Projector>(rig_.outputs[i].viewports[0].optics);
+      const Lens& lens = projector.lens;
       const glm::dvec2 size = rig_.outputs[i].size;
-      const glm::dvec3 own = glm::inverse(lens.room_from_projector) * (point - lens.position);
-      const glm::dvec2 uv(
-          0.5 - lens.lens_shift.x + own.x / -own.z * lens.throw_ratio,
-          0.5 + lens.lens_shift.y - own.y / -own.z * lens.throw_ratio * size.x / size.y);
+      const glm::dvec3 own =
+          glm::inverse(projector.room_from_projector) * (point - projector.position);
+      const glm::dvec2 uv(0.5 - lens.shift.x + own.x / -own.z * lens.throw_ratio,
+                          0.5 + lens.shift.y - own.y / -own.z * lens.throw_ratio * size.x / size.y);
       weights.push_back(own.z < 0 ? interpolated(measured_[i].blend, uv * size - 0.5) : 0);
     }
     return weights;
@@ -120,10 +121,11 @@ TEST(Blend, ProjectorsOnDifferentScreensDoNotDimEachOther) {
       output = [{name = 'p', type = 'projector', screen = 'a', size = [9, 9], position = [0, 0, 0], throw_ratio = 1},
                 {name = 'q', type = 'projector', screen = 'b', size = [9, 9], position = [0, 0, 0], throw_ratio = 1}])";
   const HeadlessContext context;
-  EXPECT_EQ(probe(parse_rig(rig, ""), 0).blend.at(2, 3).r, 1);
-  EXPECT_FLOAT_EQ(
-      probe(parse_rig(test::replaced(rig, "screen = 'b'", "screen = 'a'"), ""), 0).blend.at(2, 3).r,
-      0.5);
+  EXPECT_EQ(probe(parse_rig(rig, ""), 0)[0].blend.at(2, 3).r, 1);
+  EXPECT_FLOAT_EQ(probe(parse_rig(test::replaced(rig, "screen = 'b'", "screen = 'a'"), ""), 0)[0]
+                      .blend.at(2, 3)
+                      .r,
+                  0.5);
 }
 
 }  // namespace

@@ -68,8 +68,8 @@ TEST(Fisheye, HasTheZenithInTheCentreForwardBelowAndXOnTheRight) {
 TEST(Fisheye, WithSquareHalvesIsTwoRoundDomeMasters) {
   const Rig rig =
       parse_rig("[[output]]\nname='o'\ntype='fisheye'\nsize=[512,256]\nstereo='side_by_side'", "");
-  EXPECT_THAT(trace(rig.outputs[0].optics, {1, 0.5}).value(), IsAt(dvec3(1, 0, 0)));
-  EXPECT_THAT(trace(rig.outputs[0].optics, {0.5, 1}).value(), IsAt(dvec3(0, 0, -1)));
+  EXPECT_THAT(trace(rig.outputs[0].viewports[0].optics, {1, 0.5}).value(), IsAt(dvec3(1, 0, 0)));
+  EXPECT_THAT(trace(rig.outputs[0].viewports[0].optics, {0.5, 1}).value(), IsAt(dvec3(0, 0, -1)));
 }
 
 TEST(Projector, DoesNotLightTheSideOfASphereThatItsNearSideShades) {

@@ -21,6 +21,10 @@ double longest_step(glm::dvec3 a, glm::dvec3 b) {
   return longest;
 }
 
+RayMap map_of(const Rig& rig, std::size_t output) {
+  return build_ray_map(rig, output, panes_of(rig.outputs[output]).front());
+}
+
 /// What a plan does to the pixels of a map, found pixel by pixel.
 struct Audit {
   int wrongly_served = 0;     ///< Lit pixels served by no tile, or by two.
@@ -81,7 +85,7 @@ TEST(Planner, DomeRigsShadeAtMostOnePointSevenTimesWhatTheyLightAtFullSharpness)
     const Rig rig = read_rig(test::project_file("configs/rigs") / name);
     for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
       SCOPED_TRACE(rig.outputs[i].name);
-      const RayMap map = build_ray_map(rig, i);
+      const RayMap map = map_of(rig, i);
       const glm::dvec3 eye = rig.viewer.pose.position;
       const std::vector<Tile> tiles = TilePlanner(map, eye).plan(eye);
       const Audit found = audit(map, tiles, eye);
@@ -100,7 +104,7 @@ TEST(Planner, AProjectorAtTheEyeNeedsOneTileOfItsOwnShape) {
       screen = [{name = 's', shape = 'sphere', radius = 3, aperture = 360}]
       output = [{name = 'o', type = 'projector', screen = 's', size = [800, 500], position = [0, 0, 0], orientation = [30, 40, 20], throw_ratio = 2}])",
                             "");
-  const std::vector<Tile> tiles = TilePlanner(build_ray_map(rig, 0), {0, 0, 0}).plan({0, 0, 0});
+  const std::vector<Tile> tiles = TilePlanner(map_of(rig, 0), {0, 0, 0}).plan({0, 0, 0});
   ASSERT_EQ(tiles.size(), 1U);
   EXPECT_NEAR(tiles[0].size.x, 800, 16);
   EXPECT_NEAR(tiles[0].size.y, 500, 12);
@@ -112,15 +116,40 @@ RC_GTEST_PROP(Planner, CoversEveryLitPixelFromWhereverTheEyeMoves, ()) {
   output.size /= *rc::gen::element(1, 2, 5);
   const auto centimetres = rc::gen::resize(100, rc::gen::inRange(-90, 91));
   const glm::dvec3 eye = glm::dvec3{*centimetres, *centimetres, *centimetres} / 100.0;
-  const RayMap map = build_ray_map(parse_rig(output.rig(""), ""), 0);
+  const RayMap map = map_of(parse_rig(output.rig(""), ""), 0);
   const Audit found = audit(map, TilePlanner(map, {0, 0, 0}).plan(eye), eye);
   RC_ASSERT(found.wrongly_served == 0);
   RC_ASSERT(found.least_margin >= 1.5);
 }
 
+TEST(Planner, AMovingEyeStaysWithinItsTexturesAndSharpWithinItsReach) {
+  const RayMap map =
+      map_of(scaled(read_rig(test::project_file("configs/rigs/dome5.toml")), 0.25), 0);
+  const TilePlanner planner(map, {0, 0, 0}, 0.8);
+  const std::vector<Tile> usual = planner.plan({0, 0, 0});
+  for (const glm::dvec3 eye :
+       {glm::dvec3(0.3, 0.2, -0.3), {-0.7, 0, 0}, {0, 0, 0.8}, {1.5, -1, 2}}) {
+    const std::vector<Tile> tiles = planner.plan(eye);
+    ASSERT_EQ(tiles.size(), usual.size());
+    for (std::size_t i = 0; i < tiles.size(); ++i)
+      EXPECT_EQ(glm::max(tiles[i].size, usual[i].capacity), usual[i].capacity);
+    const Audit found = audit(map, tiles, eye);
+    EXPECT_GE(found.least_margin, 1.5);
+    EXPECT_TRUE(glm::length(eye) > 0.8 || found.worst_blur <= full_sharpness) << found.worst_blur;
+  }
+}
+
+TEST(Planner, AMapThatJumpsAboutIsStillCovered) {
+  RayMap map = map_of(parse_rig("output = [{name='o', type='fisheye', size=[400, 400]}]", ""), 0);
+  for (int x = 100; x < 300; x += 7) map.rays.at(x, 123).target *= -1;
+  const Audit found = audit(map, TilePlanner(map, {0, 0, 0}).plan({0, 0, 0}), {0, 0, 0});
+  EXPECT_EQ(found.wrongly_served, 0);
+  EXPECT_GE(found.least_margin, 1.5);
+}
+
 TEST(Planner, AnEyeOnTheScreenItselfGetsTilesOfBoundedSize) {
   const Rig rig = scaled(read_rig(test::project_file("configs/rigs/dome5.toml")), 0.1);
-  const RayMap map = build_ray_map(rig, 0);
+  const RayMap map = map_of(rig, 0);
   const glm::dvec3 eye = map.rays.at(96, 60).target;
   const std::vector<Tile> tiles = TilePlanner(map, {0, 0, 0}).plan(eye);
   EXPECT_FALSE(tiles.empty());
@@ -131,8 +160,7 @@ TEST(Planner, AnEyeOnTheScreenItselfGetsTilesOfBoundedSize) {
 }
 
 TEST(Planner, AnOutputOfOnePixelIsStillCovered) {
-  const RayMap map =
-      build_ray_map(parse_rig("output = [{name='o', type='fisheye', size=[1, 1]}]", ""), 0);
+  const RayMap map = map_of(parse_rig("output = [{name='o', type='fisheye', size=[1, 1]}]", ""), 0);
   const Audit found = audit(map, TilePlanner(map, {0, 0, 0}).plan({0, 0, 0}), {0, 0, 0});
   EXPECT_EQ(found.wrongly_served, 0);
   EXPECT_GE(found.least_margin, 1.5);

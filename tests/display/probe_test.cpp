@@ -45,14 +45,15 @@ class Probe : public testing::TestWithParam<ReferenceOutput> {
 
 TEST_P(Probe, RaysAgreeWithGeometryFromAnOffCentreEye) {
   const Measurement measured =
-      probe(parse_rig(GetParam().rig("position = [0.7, 0.4, -0.5]"), ""), 0);
+      probe(parse_rig(GetParam().rig("position = [0.7, 0.4, -0.5]"), ""), 0).at(0);
   expect_rays(GetParam(), measured, {0, 0}, GetParam().size, {0.7, 0.4, -0.5});
 }
 
 TEST_P(Probe, RaysAgreeWithGeometryAtFullSize) {
   ReferenceOutput output = GetParam();
   output.size *= 8;
-  const Measurement measured = probe(parse_rig(output.rig("position = [-0.3, 0.1, 0.2]"), ""), 0);
+  const Measurement measured =
+      probe(parse_rig(output.rig("position = [-0.3, 0.1, 0.2]"), ""), 0).at(0);
   expect_rays(output, measured, {0, 0}, output.size, {-0.3, 0.1, 0.2}, 13);
 }
 
@@ -65,7 +66,7 @@ TEST_P(Probe, PackedStereoHoldsEachEyesWholeViewLeftEyeFirst) {
   for (const auto& [mode, half] : {std::pair("side_by_side", size / glm::ivec2(2, 1)),
                                    std::pair("top_bottom", size / glm::ivec2(1, 2))}) {
     SCOPED_TRACE(mode);
-    const Measurement measured = probe(parse_rig(GetParam().rig(viewer, mode), ""), 0);
+    const Measurement measured = probe(parse_rig(GetParam().rig(viewer, mode), ""), 0).at(0);
     expect_rays(GetParam(), measured, {0, 0}, half, head - to_right_eye, 3);
     expect_rays(GetParam(), measured, size - half, half, head + to_right_eye, 3);
   }

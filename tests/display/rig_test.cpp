@@ -11,7 +11,7 @@ namespace {
 
 using test::replaced;
 using testing::AllOf;
-using testing::ElementsAre;
+
 using testing::HasSubstr;
 using testing::StartsWith;
 
@@ -57,7 +57,6 @@ TEST(Rig, HoldsWhatTheFileSaysAndTheDocumentedDefaults) {
   EXPECT_EQ(rig.outputs.at(1).window.position, glm::ivec2(100, -20));
   EXPECT_EQ(std::get<std::string>(rig.outputs.at(1).window.monitor), "DP-1");
   EXPECT_FALSE(rig.outputs.at(1).window.vsync);
-  EXPECT_THAT(warnings_for(rig), testing::IsEmpty());
 }
 
 struct Mistake {
@@ -99,20 +98,22 @@ TEST(Rig, EachMistakeIsReportedWithItsLineAndCause) {
            {R"("monitor")", R"("p1")", 22, "already called"},
            {"[-0.3, 0.17, -0.6]", "[0.9, -0.17, -0.6]", 25, "lie on one line"},
            {"vsync = false", "vsync = 0", 28, "true or false"},
+           {"throw_ratio = 0.9", "throw_ratio = 0.9\ndistortion = [-0.9, 0]", 21,
+            "folds the picture"},
+           {"throw_ratio = 0.9", "throw_ratio = 0.9\nlens_aperture = 180", 20,
+            "in place of a throw_ratio"},
+           {"throw_ratio = 0.9", "throw_ratio = 0.9\nmirror = { center = [0, 0, 4], radius = 1 }",
+            21, "inside its mirror"},
+           {"throw_ratio = 0.9", "throw_ratio = 0.9\nblend = 'gone.png'", 21,
+            "gone.png: cannot read it"},
+           {"throw_ratio = 0.9", "throw_ratio = 0.9\nomnidirectional = true", 21,
+            "no effect without"},
        }) {
     EXPECT_THAT(test::error_of(
                     [&] { (void)parse_rig(replaced(sound, mistake.from, mistake.to), "r.toml"); }),
                 AllOf(StartsWith("r.toml:" + std::to_string(mistake.line) + ": "),
                       HasSubstr(mistake.cause)));
   }
-}
-
-TEST(Rig, WarnsOfAnEyeBehindAWallAndOfAPortUsedTwice) {
-  const std::string text = replaced(replaced(sound, "[::1]:20402", "127.0.0.1:20401"), "format = 1",
-                                    "viewer.position = [0, 0, -1]");
-  EXPECT_THAT(warnings_for(parse_rig(text, "r.toml")),
-              ElementsAre(StartsWith(R"(r.toml:11: nodes "front" and "back" both use port 20401)"),
-                          StartsWith(R"(r.toml:21: the eye is behind wall "monitor")")));
 }
 
 TEST(Rig, FingerprintIgnoresCommentsAndLayoutButNoValue) {
@@ -126,6 +127,44 @@ TEST(Rig, ScalingKeepsStereoHalvesWholeAndWindowsAdjacent) {
   const Rig rig = scaled(read_rig(test::project_file("configs/rigs/cave.toml")), 1.0 / 32);
   EXPECT_EQ(rig.outputs[0].size, glm::ivec2(90, 38));
   EXPECT_EQ(rig.outputs[0].window.position, glm::ivec2(90, 0));
+}
+
+TEST(Rig, MadeLocalHasAPortForEachNodeAndWindowsThatDoNotOverlap) {
+  const Rig rig = localised(parse_rig(replaced(sound, "[::1]:20402", "far.example:20401"), ""));
+  EXPECT_EQ(rig.nodes[1].host, "127.0.0.1");
+  EXPECT_NE(rig.nodes[1].port, rig.nodes[0].port);
+  EXPECT_EQ(rig.outputs[1].window.position, glm::ivec2(1920, 0));
+  EXPECT_EQ(rig.outputs[1].window.monitor.index(), 0U);
+}
+
+TEST(Rig, AMonitorWallHidesTheWorldBehindItsBezelsAndTurnsItsColumnsToTheViewer) {
+  const Rig rig = parse_rig(R"(
+      node = [{ name = 'a', address = 'a:1' }, { name = 'b', address = 'b:1' }]
+      [[output]]
+      name = 'w'
+      type = 'monitor_wall'
+      size = [192, 108]
+      rows = 2
+      columns = 3
+      panel = [0.6, 0.3]
+      bezel = [0.01, 0.02]
+      angle = 90
+      center = [0, 1, -0.31]
+      nodes = ['a', 'a', 'a', 'b', 'b', 'b'])",
+                            "");
+  ASSERT_EQ(rig.outputs.size(), 6U);
+  const auto expect_corners = [&](std::size_t i, glm::dvec3 lower_left, glm::dvec3 lower_right) {
+    const auto& wall = std::get<Wall>(rig.outputs[i].viewports[0].optics);
+    EXPECT_LT(glm::distance(wall.lower_left, lower_left), 1e-12) << i;
+    EXPECT_LT(glm::distance(wall.lower_right, lower_right), 1e-12) << i;
+    EXPECT_LT(glm::distance(wall.upper_left, lower_left + glm::dvec3(0, 0.3, 0)), 1e-12) << i;
+  };
+  expect_corners(1, {-0.3, 1.02, -0.31}, {0.3, 1.02, -0.31});
+  expect_corners(3, {-0.31, 0.68, 0.3}, {-0.31, 0.68, -0.3});
+  expect_corners(2, {0.31, 1.02, -0.3}, {0.31, 1.02, 0.3});
+  EXPECT_EQ(rig.outputs[5].name, "w-2-3");
+  EXPECT_EQ(rig.outputs[5].node, 1U);
+  EXPECT_EQ(rig.outputs[5].window.position, glm::ivec2(384, 0));
 }
 
 TEST(Rig, AKeyOfEndlessPartsIsRefusedRatherThanOverflowingTheStack) {

@@ -163,6 +163,23 @@ TEST_F(Cluster, AFrozenNodeIsNamedWhenItsTimeIsUp) {
   EXPECT_THAT(outcome.err, HasSubstr(R"(s of waiting for node "back")"));
 }
 
+TEST_F(Cluster, ASiteIsRehearsedLocallyAndEveryNodeShowsTheLeadersPattern) {
+  std::string text = contents(shipped_rig("flight-cylinder"));
+  for (const char* host : {"192.0.2.1", "192.0.2.2", "192.0.2.3"})
+    text = replaced(text, "127.0.0.1", host);
+  const Words command =
+      cupola({"run", scratch.write("site.toml", text), "--local", "--scale=0.1", "--headless",
+              "--scene", light_scene(), "--capture", scratch / "out"});
+  Process left(command + Words{"--node=left"});
+  Process right(command + Words{"--node=right"});
+  EXPECT_EQ(Process(command + Words{"--node=centre", "--frames=2", "--pattern=bars"}).wait().status,
+            0);
+  EXPECT_EQ(left.wait().status, 0);
+  EXPECT_GT(count_pixels(read_png(scratch / "out/left.png"),
+                         [](glm::ivec3 c) { return c.r > 180 && c.g == 0 && c.b > 180; }),
+            500U);
+}
+
 TEST_F(Cluster, ANodeWithAnotherSceneIsRefusedByName) {
   const fs::path rig = shipped_rig("dome5");
   const Process leader(endless_dome(rig) + Words{"--node=front"});

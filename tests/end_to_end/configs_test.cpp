@@ -56,6 +56,24 @@ TEST_F(Configs, CheckListsOutputsInFileOrderWithoutOpenGl) {
   EXPECT_EQ(outputs[1].at("size"), json({1920, 1200}));
 }
 
+TEST_F(Configs, AnExportedRigImportsAgainAndImportKeepsAnEditedRig) {
+  run({"export", shipped_rig("flight-cylinder"), "--scale=0.1", "--out",
+       scratch / "site/all.mpcdi"});
+  const Words import_it{"import", scratch / "site/all.mpcdi", "--out", scratch / "rigs/back.toml"};
+  run(import_it);
+  EXPECT_THAT(contents(scratch / "rigs/back.toml"),
+              testing::HasSubstr(R"(file = "../site/all.mpcdi")"));
+  const json outputs =
+      json::parse(run_cupola({"check", scratch / "rigs/back.toml", "--json"}).out).at("outputs");
+  EXPECT_EQ(outputs.at(2).at("name"), "right");
+  EXPECT_GT(outputs.at(2).at("arcmin_per_pixel"), 10);
+
+  scratch.write("rigs/back.toml", "# edited");
+  EXPECT_EQ(run_cupola(import_it).status, 2);
+  EXPECT_EQ(contents(scratch / "rigs/back.toml"), "# edited");
+  run(import_it + Words{"--force"});
+}
+
 TEST_F(Configs, ProbesFilesHoldTheRayOfTheTopLeftPixel) {
   run({"probe", shipped_rig("desktop"), "--out", scratch / "out"});
   const glm::vec3 expected = glm::normalize(glm::vec3(-0.32 + 0.00025, 0.18 - 0.00025, -0.45));

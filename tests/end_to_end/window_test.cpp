@@ -148,6 +148,16 @@ TEST_F(Windows, AMissingMonitorIsNamedBesideThoseThatThereAre) {
                                      "not connected.\n  Connected: 0 \"screen\"."));
 }
 
+TEST_F(Windows, QuadBufferStereoOnADriverWithoutItSaysSo) {
+  const Outcome outcome =
+      Process(command_for(wall("a", {64, 64}, "") + "stereo = 'quad_buffer'"), on_display()).wait();
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(
+      outcome.err,
+      HasSubstr(
+          R"(rig.toml:1: output "a" asks for quad-buffer stereo, which this OpenGL driver does not offer)"));
+}
+
 TEST_F(Windows, NoOpenGl45SaysWhatThereIs) {
   const Outcome outcome = Process(command_for(wall("a", {64, 64}, "")),
                                   on_display() + Words{"MESA_GL_VERSION_OVERRIDE=3.3"})

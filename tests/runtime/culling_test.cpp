@@ -183,6 +183,7 @@ TEST_F(Occlusion, AnOutputWhoseEyeMovesDrawsWhatAFreshOneWould) {
   Film film(rig, scene, Culling::occlusion);
   for (const glm::dvec3 head : {glm::dvec3(0), {1, -0.5, -2}, {-2, 0, 3}, {0.2, 0, 0}}) {
     state.viewer.head.pose.position = head;
+
     // Textures with room to spare round their coordinates differently.
     EXPECT_EQ(
         test::pixels_differing(film.shoot(state), Film(rig, scene, Culling::none).shoot(state), 1),

@@ -8,14 +8,9 @@ namespace {
 
 using test::code_for;
 using test::Picture;
+using test::Shows;
 using test::Square;
 using test::unlit;
-
-/// The pixel that shows this linear light, give or take rounding.
-MATCHER_P3(Shows, r, g, b, "") {
-  *result_listener << "is " << +arg.r << ", " << +arg.g << ", " << +arg.b;
-  return glm::distance(glm::dvec3(arg), {code_for(r), code_for(g), code_for(b)}) < 2;
-}
 
 /// sRGB's 128, by IEC 61966-2-1.
 constexpr double mid_grey = 0.21586;

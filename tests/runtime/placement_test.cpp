@@ -46,6 +46,29 @@ TEST_P(Placement, ASmallObjectIsDrawnAtThePixelWhoseRayPointsAtIt) {
 INSTANTIATE_TEST_SUITE_P(Outputs, Placement, testing::ValuesIn(test::reference_outputs()),
                          testing::PrintToStringParamName());
 
+TEST(ScenePlacement, PutsTheSceneInTheRoomAsTheRigSays) {
+  display::Rig rig = test::square_wall(200);
+  rig.scene = {{0.2, 0.1, -3}, display::rotation_from_degrees({20, 10, 30}), 2};
+  const glm::dvec3 in_room = test::reference_rotation(20, 10, 30) *
+                             (glm::dvec3(0.2, 0.1, -3) + 2.0 * glm::dvec3(0.3, -0.2, 0.4));
+  const auto centre =
+      test::centre_of_light(test::draw(rig, ball_at({0.3, -0.2, 0.4}, 0.05, glm::dvec3(0))));
+  EXPECT_LT(glm::distance(centre.value(),
+                          100.0 + glm::dvec2(100, -100) * glm::dvec2(in_room) / -in_room.z),
+            0.25);
+}
+
+TEST(Viewer, RedIsDrawnWhereTheLensWillBendItBack) {
+  const auto rig = display::parse_rig(
+      "viewer.eye_separation = 0\noutput = [{ name = 'o', type = 'viewer', size = [400, 200], "
+      "horizontal = 90, chromatic = [-0.1, 0] }]",
+      "");
+  const test::Picture left = test::cropped(
+      test::draw(rig, ball_at({7.2, 0, -10}, 0.4, glm::dvec3(0))), {0, 0}, {200, 200});
+  EXPECT_NEAR(test::centre_of_light(left).value().x, 100 + 72 / 0.9, 0.25);
+  EXPECT_GT(left.at(172, 100).g, 150);
+}
+
 TEST(Precision, APictureIsTheSameOnTheFarSideOfTheEarth) {
   const display::Rig rig = test::square_wall(200);
   const glm::dvec3 offset(0.011, -0.007, -0.1);
@@ -73,7 +96,9 @@ TEST(Framing, ABareModelOfAnySizeIsShownWholeAndLargeOnAnyRig) {
         "m.gltf", test::gltf_of({{test::unlit(R"("baseColorFactor": [1, 0, 1, 1])"), node}})));
     for (const display::Rig& rig :
          {test::square_wall(128),
-          display::parse_rig("output = [{name='o', type='fisheye', size=[256, 256]}]", "")}) {
+          display::parse_rig("scene = { offset = [3, 1, 2], orientation = [40, 20, 0], scale = 2 "
+                             "}\noutput = [{name='o', type='fisheye', size=[256, 256]}]",
+                             "")}) {
       const test::Picture picture = render_outputs(rig, scene, {}).front();
       const auto model = [](glm::ivec3 c) { return c.r > 200 && c.g < 60; };
       // Corners 28.5 degrees from the middle make a square of 2 (64 sin 28.5)^2 = 1865 pixels on

@@ -3,6 +3,8 @@
 #include <functional>
 #include <optional>
 
+#include <gmock/gmock.h>
+
 #include "cupola/display/image.hpp"
 
 #include "support/scratch.hpp"
@@ -19,6 +21,12 @@ using display::Picture;
 
 /// The byte that a display with a gamma of 2.2 needs for this much light.
 [[nodiscard]] double code_for(double light);
+
+/// The pixel that shows this linear light, give or take rounding.
+MATCHER_P3(Shows, r, g, b, "") {
+  *result_listener << "is " << +arg.r << ", " << +arg.g << ", " << +arg.b;
+  return glm::distance(glm::dvec3(arg), {code_for(r), code_for(g), code_for(b)}) < 2;
+}
 
 /// How many pixels differ by more than `tolerance` in some channel. All, if the sizes differ.
 [[nodiscard]] std::size_t pixels_differing(const Picture& a, const Picture& b, int tolerance = 0);

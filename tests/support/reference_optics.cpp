@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "support/scratch.hpp"
+
 namespace cupola::test {
 namespace {
 
@@ -49,6 +51,18 @@ Screen leaning_plane() {
       [](dvec3 p) { return std::abs(p.x) <= 2 && std::abs(p.y) <= 1; }};
 }
 
+/// The inside of an octahedron, 4 m from its middle to each corner, in centimetres.
+Screen octahedron() {
+  static const Scratch scratch;
+  static const fs::path file =
+      scratch.write("screen.obj",
+                    "v 400 0 0\nv -400 0 0\nv 0 400 0\nv 0 -400 0\nv 0 0 400\nv 0 0 -400\n"
+                    "f 1 3 5\nf 1 3 6\nf 1 4 5\nf 1 4 6\nf 2 3 5\nf 2 3 6\nf 2 4 5\nf 2 4 6\n");
+  return {fmt::format("shape = 'mesh'\nfile = '{}'\nscale = 0.01\n", file.string()),
+          [](dvec3 p) { return std::abs(p.x) + std::abs(p.y) + std::abs(p.z) - 4; },
+          [](dvec3) { return true; }};
+}
+
 std::optional<dvec3> march(const Screen& screen, dvec3 from, dvec3 direction) {
   constexpr double stride_m = 0.25;
   for (int step = 0; step < 60; ++step) {
@@ -80,6 +94,113 @@ ReferenceOutput projector(const std::string& name, const Screen& screen, glm::iv
             if (!point) return {};
             return glm::normalize(*point - eye);
           }};
+}
+
+dvec3 toward(double azimuth, double elevation) {
+  return reference_rotation(azimuth, elevation, 0) * dvec3(0, 0, -1);
+}
+
+ReferenceOutput plain(const std::string& name, const std::string& keys, glm::ivec2 size,
+                      const std::function<std::optional<dvec3>(dvec2, dvec3)>& ray) {
+  return {name, keys, "", size, ray};
+}
+
+/// A projector under a dome of 5 m, whose lens or mirror `leave` describes: it moves the ray's
+/// start and gives its direction.
+ReferenceOutput under_dome(const std::string& name, const std::string& keys, dvec3 position,
+                           const std::function<std::optional<dvec3>(dvec2, dvec3&)>& leave) {
+  const Screen dome = sphere({0, 0, 0}, 5, 180, 0);
+  return {name,
+          fmt::format("type = 'projector'\nscreen = 's'\nposition = {}\n{}", list(position), keys),
+          "[[screen]]\nname = 's'\n" + dome.keys,
+          {320, 200},
+          [=](dvec2 uv, dvec3 eye) -> std::optional<dvec3> {
+            dvec3 start = position;
+            const auto direction = leave((2.0 * uv - 1.0) * dvec2(1, -200.0 / 320), start);
+            const auto point =
+                direction ? march(dome, start, glm::normalize(*direction)) : std::nullopt;
+            if (!point) return {};
+            return glm::normalize(*point - eye);
+          }};
+}
+
+std::vector<ReferenceOutput> special_projectors() {
+  return {
+      under_dome("DistortingLens",
+                 "orientation = [10, 30, 0]\nthrow_ratio = 0.8\ndistortion = [-0.08, 0.02]",
+                 {0, -0.3, 3},
+                 [](dvec2 p, dvec3&) {
+                   const double r = glm::length(p);
+                   return reference_rotation(10, 30, 0) *
+                          dvec3(p * (1 - 0.08 * r * r + 0.02 * std::pow(r, 4)), -1.6);
+                 }),
+      under_dome("FisheyeLens", "orientation = [0, 80, 0]\nlens_aperture = 170\nimage_circle = 0.8",
+                 {0.3, -0.5, 1},
+                 [](dvec2 p, dvec3&) -> std::optional<dvec3> {
+                   if (glm::length(p) > 0.8) return {};
+                   const double around = glm::degrees(std::atan2(p.x, p.y));
+                   return reference_rotation(0, 80, around) * toward(0, glm::length(p) / 0.8 * 85);
+                 }),
+      under_dome("SphericalMirror",
+                 "orientation = [180, 9, 0]\nthrow_ratio = 2.4\nmirror = { center = [0, 0, 4.6], "
+                 "radius = 0.3 }",
+                 {0, 0, 3.6},
+                 [](dvec2 p, dvec3& start) -> std::optional<dvec3> {
+                   const dvec3 direction =
+                       glm::normalize(reference_rotation(180, 9, 0) * dvec3(p, -4.8));
+                   const dvec3 centre(0, 0, 4.6);
+                   dvec3 inside = start + direction * glm::dot(centre - start, direction);
+                   if (glm::distance(inside, centre) >= 0.3) return {};
+                   for (int halving = 0; halving < 45; ++halving) {
+                     const dvec3 middle = (start + inside) / 2.0;
+                     (glm::distance(middle, centre) < 0.3 ? inside : start) = middle;
+                   }
+                   const dvec3 normal = glm::normalize(start - centre);
+                   return direction - 2 * glm::dot(direction, normal) * normal;
+                 }),
+      projector("ProjectorOnMesh", octahedron(), {320, 200}, {0.2, -0.3, 1}, {8, 5, 10}, 0.7,
+                {0, 0.1}),
+  };
+}
+
+std::vector<ReferenceOutput> panoramas() {
+  return {
+      plain("FrustumByAngles",
+            "type = 'frustum'\nhorizontal = [-20, 45]\nvertical = [5, 40]\norientation = [-40, 15, "
+            "-25]",
+            {320, 200},
+            [](dvec2 uv, dvec3) {
+              const auto edge = [](double a, double b, double t) {
+                return glm::mix(std::tan(glm::radians(a)), std::tan(glm::radians(b)), t);
+              };
+              return glm::normalize(reference_rotation(-40, 15, -25) *
+                                    dvec3(edge(-20, 45, uv.x), edge(40, 5, uv.y), -1));
+            }),
+      // Short of the poles, where a whole row shows one direction.
+      plain("Equirectangular",
+            "type = 'equirectangular'\nvertical = 150\norientation = [30, 10, 0]", {400, 200},
+            [](dvec2 uv, dvec3) {
+              return reference_rotation(30, 10, 0) * toward(360 * (uv.x - 0.5), 150 * (0.5 - uv.y));
+            }),
+      plain("CylindricalPanorama",
+            "type = 'cylindrical'\nhorizontal = [-100, 140]\nvertical = [0, 45]\nradius = "
+            "4\ncenter = [0, -1, 0]",
+            {400, 120},
+            [](dvec2 uv, dvec3 eye) {
+              return glm::normalize(4.0 * toward(240 * uv.x - 100, 0) + dvec3(0, 3 - 4 * uv.y, 0) -
+                                    eye);
+            }),
+      plain("CroppedOffsetFisheye",
+            "type = 'fisheye'\naperture = 250\ncrop = { top = 0.25 }\noffset = [0.1, -0.2, 0.15]",
+            {320, 240},
+            [](dvec2 uv, dvec3) -> std::optional<dvec3> {
+              const dvec2 disc(2 * uv.x - 1, 1.5 * uv.y - 0.5);
+              if (glm::length(disc) > 1) return {};
+              return glm::normalize(
+                  toward(glm::degrees(std::atan2(disc.x, disc.y)), 90 - 125 * glm::length(disc)) -
+                  dvec3(0.1, -0.2, 0.15));
+            }),
+  };
 }
 
 ReferenceOutput wall(const std::string& name, dvec3 lower_left, dvec3 lower_right,
@@ -125,7 +246,7 @@ std::string ReferenceOutput::rig(const std::string& viewer, const std::string& s
 }
 
 std::vector<ReferenceOutput> reference_outputs() {
-  return {
+  std::vector<ReferenceOutput> outputs{
       wall("FrontWall", {-1.6, -1, -2}, {1.6, -1, -2}, {-1.6, 1, -2}),
       wall("Floor", {-1.5, -1.7, 1}, {1.5, -1.7, 1}, {-1.5, -1.7, -2}),
       wall("SkewedSideWall", {1.5, -0.8, -2}, {2.2, -0.5, 0.7}, {1.3, 1, -1.9}),
@@ -145,6 +266,9 @@ std::vector<ReferenceOutput> reference_outputs() {
       // At 360 degrees the whole rim shows one direction, so an error has no size in pixels.
       fisheye("NearlyWholeSphere", {256, 256}, 330, -10),
   };
+  for (const auto& more : {special_projectors(), panoramas()})
+    outputs.insert(outputs.end(), more.begin(), more.end());
+  return outputs;
 }
 
 std::optional<double> pixels_off(const ReferenceOutput& output, glm::ivec2 size, dvec2 uv,

@@ -1,4 +1,4 @@
-#include <array>
+#include <cmath>
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -8,21 +8,22 @@
 namespace cupola::tool {
 namespace {
 
-const char* type_of(const display::OutputSpec& output) {
-  constexpr std::array names{"wall", "projector", "fisheye"};
-  static_assert(names.size() == std::variant_size_v<display::Optics>);
-  return names[output.optics.index()];
-}
+double tidy(double minutes) { return std::round(minutes * 1000) / 1000; }
 
 void print_json(const display::Rig& rig, const std::vector<std::string>& warnings) {
   using Json = nlohmann::ordered_json;
   Json report{{"outputs", Json::array()}, {"nodes", Json::array()}, {"warnings", warnings}};
-  for (const display::OutputSpec& output : rig.outputs) {
-    report["outputs"].push_back({{"name", output.name},
-                                 {"node", rig.nodes[output.node].name},
-                                 {"size", {output.size.x, output.size.y}},
-                                 {"type", type_of(output)},
-                                 {"eyes", display::eye_regions(output).size()}});
+  for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
+    const display::OutputSpec& output = rig.outputs[i];
+    const display::Resolution resolution = display::resolution_of(rig, i);
+    report["outputs"].push_back(
+        {{"name", output.name},
+         {"node", rig.nodes[output.node].name},
+         {"size", {output.size.x, output.size.y}},
+         {"type", output.type},
+         {"eyes", output.stereo == display::Stereo::none ? 1 : 2},
+         {"arcmin_per_pixel", tidy(resolution.median)},
+         {"arcmin_per_pixel_range", {tidy(resolution.finest), tidy(resolution.coarsest)}}});
   }
   for (const display::NodeSpec& node : rig.nodes) {
     report["nodes"].push_back({{"name", node.name}, {"host", node.host}, {"port", node.port}});
@@ -37,10 +38,14 @@ void print_text(const display::Rig& rig) {
   };
   fmt::print("{}: {} on {}, at {} Hz\n", rig.file, counted(rig.outputs.size(), "output"),
              counted(rig.nodes.size(), "node"), rig.rate_hz);
-  for (const display::OutputSpec& output : rig.outputs) {
-    fmt::print("  {:<12} {:>5}x{:<5} {:<6} {:<9} on {}\n", output.name, output.size.x,
-               output.size.y, output.stereo == display::Stereo::none ? "mono" : "stereo",
-               type_of(output), rig.nodes[output.node].name);
+  for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
+    const display::OutputSpec& output = rig.outputs[i];
+    const display::Resolution resolution = display::resolution_of(rig, i);
+    fmt::print(
+        "  {:<12} {:>5}x{:<5} {:<6} {:<9} on {}, {:.2f} arc minutes per pixel ({:.2f} to {:.2f})\n",
+        output.name, output.size.x, output.size.y,
+        output.stereo == display::Stereo::none ? "mono" : "stereo", output.type,
+        rig.nodes[output.node].name, resolution.median, resolution.finest, resolution.coarsest);
   }
 }
 

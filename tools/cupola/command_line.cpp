@@ -1,10 +1,11 @@
+#include <algorithm>
 #include <array>
 #include <charconv>
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cupola/display/detail/toml_reader.hpp"
 
@@ -58,20 +59,32 @@ display::Pose parse_camera(const std::string& text) {
   return {{v[0], v[1], v[2]}, display::rotation_from_degrees({v[3], v[4], v[5]})};
 }
 
-runtime::Culling parse_culling(const std::string& text) {
-  if (text == "none") return runtime::Culling::none;
-  if (text == "frustum") return runtime::Culling::frustum;
-  if (text == "occlusion") return runtime::Culling::occlusion;
-  throw CLI::ValidationError("--cull",
-                             fmt::format("\"{}\" is not none, frustum or occlusion", text));
+/// Sets `target` to the value of its enumeration that stands where the given word does in `words`.
+template <typename Enum, typename Target>
+void add_choice(CLI::App& app, const std::string& name, Target& target,
+                const display::detail::Names& words, const std::string& help) {
+  const auto choose = [=, &target](const std::string& text) {
+    const auto found = std::ranges::find(words, text);
+    if (found == words.end()) {
+      throw CLI::ValidationError(
+          name, fmt::format("\"{}\" is not {} or {}", text,
+                            fmt::join(words.begin(), words.end() - 1, ", "), words.back()));
+    }
+    target = static_cast<Enum>(found - words.begin());
+  };
+  app.add_option_function<std::string>(name, choose, help)
+      ->type_name(fmt::to_string(fmt::join(words, "|")));
 }
 
 CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& help,
                       RigChoice& rig, Invocation& invocation) {
   CLI::App& command = *app.add_subcommand(name, help);
-  add_text(command, "RIG", rig.file, "The rig file")->required()->type_name("");
+  add_text(command, "RIG", rig.file, "A rig file, or any format that Cupola imports")
+      ->required()
+      ->type_name("");
   add_number(command, "--scale", rig.scale, 0.001, 1.0, "Shrink every output by this factor")
       ->type_name("F");
+  command.add_flag("--local", rig.local, "Put every node on this machine, whatever its address");
   command.add_flag("-v,--verbose", invocation.verbose, "Log more");
   return command;
 }
@@ -86,11 +99,11 @@ void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view)
       ->type_name("X,Y,Z,YAW,PITCH,ROLL");
   add_number(command, "--at", view.start_s, -1e9, 1e9, "The simulated time of the first frame")
       ->type_name("SECONDS");
-  command
-      .add_option_function<std::string>(
-          "--cull", [&view](const std::string& text) { view.culling = parse_culling(text); },
-          "What to leave undrawn; by default occlusion")
-      ->type_name("none|frustum|occlusion");
+  add_choice<runtime::Culling>(command, "--cull", view.culling, {"none", "frustum", "occlusion"},
+                               "What to leave undrawn; by default occlusion");
+  add_choice<display::Pattern>(command, "--pattern", view.pattern,
+                               {display::pattern_names.begin(), display::pattern_names.end()},
+                               "Show a test pattern in place of the scene");
 }
 
 void add_run(CLI::App& app, Run& run, Invocation& invocation) {
@@ -147,6 +160,34 @@ void add_preview(CLI::App& app, Preview& preview, Invocation& invocation) {
   command.callback([&] { invocation.command = preview; });
 }
 
+void add_import(CLI::App& app, Import& wanted, Invocation& invocation) {
+  CLI::App& command =
+      *app.add_subcommand("import", "Write another program's configuration as a rig file");
+  command
+      .add_option_function<std::vector<std::string>>(
+          "FILE",
+          [&](const std::vector<std::string>& files) {
+            wanted.sources.assign(files.begin(), files.end());
+          },
+          "One configuration, or the calibrations of several projectors")
+      ->required()
+      ->type_name("");
+  add_text(command, "--out", wanted.file, "The rig to write")->required()->type_name("RIG.toml");
+  command.add_flag("--force", wanted.force, "Replace a rig that is there already");
+  command.callback([&] { invocation.command = wanted; });
+}
+
+void add_export(CLI::App& app, Export& wanted, Invocation& invocation) {
+  CLI::App& command =
+      add_command(app, "export", "Write a rig's warp and blend as MPCDI", wanted.rig, invocation);
+  add_text(command, "--out", wanted.file, "The package to write")
+      ->required()
+      ->type_name("FILE.mpcdi");
+  add_choice<display::MpcdiProfile>(command, "--profile", wanted.profile, {"3d", "a3"},
+                                    "By default 3d, if every output fits a frustum");
+  command.callback([&] { invocation.command = wanted; });
+}
+
 }  // namespace
 
 std::optional<Invocation> parse_command_line(int argc, const char* const* argv) {
@@ -159,11 +200,15 @@ std::optional<Invocation> parse_command_line(int argc, const char* const* argv) 
   Check check;
   Probe probe;
   Preview preview;
+  Import to_import;
+  Export to_export;
   run.arguments.assign(argv, argv + argc);
   add_run(app, run, invocation);
   add_check(app, check, invocation);
   add_probe(app, probe, invocation);
   add_preview(app, preview, invocation);
+  add_import(app, to_import, invocation);
+  add_export(app, to_export, invocation);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& answered) {

@@ -6,6 +6,8 @@
 #include <variant>
 #include <vector>
 
+#include "cupola/display/exchange.hpp"
+#include "cupola/display/rig_check.hpp"
 #include "cupola/runtime/node.hpp"
 
 // One struct and one function for each subcommand. A function that returns has succeeded.
@@ -14,9 +16,11 @@ namespace cupola::tool {
 struct RigChoice {
   std::filesystem::path file;
   double scale = 1;
+  bool local = false;
 
   [[nodiscard]] display::Rig read() const {
-    return display::scaled(display::read_rig(file), scale);
+    display::Rig rig = display::scaled(display::read_rig(file), scale);
+    return local ? display::localised(std::move(rig)) : rig;
   }
 };
 
@@ -57,15 +61,29 @@ struct Preview {
   int size = 1024;
 };
 
+struct Import {
+  std::vector<std::filesystem::path> sources;
+  std::filesystem::path file;
+  bool force = false;
+};
+
+struct Export {
+  RigChoice rig;
+  std::filesystem::path file;
+  std::optional<display::MpcdiProfile> profile;
+};
+
 void execute(Run run);
 void execute(const Check& check);
 void execute(const Probe& probe);
 void execute(const Preview& preview);
+void execute(const Import& command);
+void execute(const Export& command);
 
 void log_warnings(const std::vector<std::string>& warnings);
 
 struct Invocation {
-  std::variant<Run, Check, Probe, Preview> command;
+  std::variant<Run, Check, Probe, Preview, Import, Export> command;
   bool verbose = false;
   std::optional<int> failure_descriptor;  ///< Where a launched node reports its failure.
 };

@@ -21,7 +21,7 @@ std::vector<std::string> nodes_here(const display::Rig& rig) {
     throw display::InputError(
         leader.place,
         fmt::format("no node has an address of this machine; \"{}\", for one, is at {}.\n"
-                    "  Run this on the nodes' machines, or change their addresses.",
+                    "  Run this on the nodes' machines, or add --local to rehearse here.",
                     leader.name, leader.host));
   }
   return names;

@@ -5,9 +5,11 @@
 #include <cstdio>
 #include <cstring>
 #include <memory>
+#include <vector>
 
 #include <fmt/core.h>
 #include <iconv.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include "cupola/display/errors.hpp"
@@ -29,8 +31,9 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-std::string to_utf8(std::string bytes, const char* encoding, const std::string& file) {
-  std::string text(bytes.size() * 2, '\0');
+/// The text so far, and whether that is all of it.
+std::pair<std::string, bool> convert(std::string bytes, const char* encoding) {
+  std::string text(bytes.size() * 3, '\0');
   char* in = bytes.data();
   char* out = text.data();
   std::size_t in_left = bytes.size();
@@ -41,15 +44,38 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
     iconv_close(converter);
   }
   text.resize(text.size() - out_left);
-  if (in_left != 0) {
+  return {std::move(text), in_left == 0};
+}
+
+/// The one entry of `directory` that is called `name` in some case; failing that, `name` itself.
+fs::path entry_in_any_case(const fs::path& directory, const fs::path& name) {
+  std::error_code error;
+  if (fs::exists(directory / name, error)) return directory / name;
+  std::vector<fs::path> found;
+  for (fs::directory_iterator entry(directory.empty() ? "." : directory, error), end; entry != end;
+       entry.increment(error)) {
+    if (strcasecmp(entry->path().filename().c_str(), name.c_str()) == 0)
+      found.push_back(entry->path().filename());
+  }
+  return directory / (found.size() == 1 ? found.front() : name);
+}
+
+}  // namespace
+
+bool is_utf8(std::string_view bytes) {
+  return std::ranges::all_of(bytes, [](unsigned char c) { return c < 128; }) ||
+         convert(std::string(bytes), "UTF-8").second;
+}
+
+std::string to_utf8(std::string bytes, const std::string& encoding, const std::string& file) {
+  auto [text, whole] = convert(std::move(bytes), encoding.c_str());
+  if (!whole) {
     const int line = 1 + static_cast<int>(std::ranges::count(text, '\n'));
     throw InputError({file, line},
                      fmt::format("this is not valid {} text. Save the file as UTF-8.", encoding));
   }
-  return text;
+  return std::move(text);
 }
-
-}  // namespace
 
 std::string read_file(const fs::path& path, std::size_t max_bytes) {
   const auto refuse = [&](std::string_view cause) {
@@ -82,7 +108,9 @@ std::string decode_text(std::string bytes, const std::string& file) {
 
 fs::path path_beside(const fs::path& file, std::string written) {
   std::ranges::replace(written, '\\', '/');
-  return file.parent_path() / written;
+  fs::path path = file.parent_path();
+  for (const fs::path& name : fs::path(written)) path = entry_in_any_case(path, name);
+  return path;
 }
 
 std::string extension_of(const fs::path& path) {

@@ -15,7 +15,11 @@
 
 namespace cupola::display {
 
-Picture decode_picture(std::string_view bytes) {
+namespace {
+
+/// `load` is one of stb's loaders, and gives the pixels' own channel type.
+template <typename Pixel, typename Load>
+Image<Pixel> decode(std::string_view bytes, Load load) {
   if (bytes.size() > INT_MAX) throw std::runtime_error("it is larger than 2 GiB");
   const auto* data = reinterpret_cast<const stbi_uc*>(bytes.data());
   const int length = static_cast<int>(bytes.size());
@@ -28,39 +32,67 @@ Picture decode_picture(std::string_view bytes) {
     throw std::runtime_error(fmt::format("it is {}x{} pixels, and the limit is {} a side", size.x,
                                          size.y, max_image_side));
   }
-  const std::unique_ptr<stbi_uc, void (*)(void*)> decoded(
-      stbi_load_from_memory(data, length, &size.x, &size.y, &channels, 4), stbi_image_free);
+  // Deflate packs at most 1032 to 1, and a pixel has at least one bit. So a few bytes cannot make
+  // the decoder allocate for a huge picture.
+  if (1.0 * size.x * size.y > 8 * 1032.0 * length) throw std::runtime_error("it is cut short");
+  const std::unique_ptr<void, void (*)(void*)> decoded(
+      load(data, length, &size.x, &size.y, &channels, Pixel::length()), stbi_image_free);
   if (!decoded || size.x < 1 || size.y < 1) throw std::runtime_error("it is damaged or cut short");
-  Picture picture(size, glm::u8vec4(0));
-  std::memcpy(&picture.pixels.front().x, decoded.get(), picture.pixels.size() * 4);
-  return picture;
+  Image<Pixel> image(size, Pixel(0));
+  std::memcpy(&image.pixels.front().x, decoded.get(), image.pixels.size() * sizeof(Pixel));
+  return image;
 }
 
-void write_png(const std::filesystem::path& path, const Picture& picture) {
-  const std::vector<glm::u8vec3> rgb(picture.pixels.begin(), picture.pixels.end());
+std::string encode_png(glm::ivec2 size, png_uint_32 format, const void* pixels) {
   png_image header{};
   header.version = PNG_IMAGE_VERSION;
-  header.width = static_cast<png_uint_32>(picture.size.x);
-  header.height = static_cast<png_uint_32>(picture.size.y);
-  header.format = PNG_FORMAT_RGB;
+  header.width = static_cast<png_uint_32>(size.x);
+  header.height = static_cast<png_uint_32>(size.y);
+  header.format = format;
   png_alloc_size_t length = PNG_IMAGE_PNG_SIZE_MAX(header);
   std::string bytes(length, '\0');
-  if (png_image_write_to_memory(&header, bytes.data(), &length, 0, rgb.data(), 0, nullptr) == 0) {
-    throw std::runtime_error(
-        fmt::format("{}: cannot encode it: {}.", path.string(), header.message));
+  if (png_image_write_to_memory(&header, bytes.data(), &length, 0, pixels, 0, nullptr) == 0) {
+    throw std::runtime_error(fmt::format("cannot encode a PNG: {}.", header.message));
   }
   bytes.resize(length);
-  detail::write_atomically(path, bytes);
+  return bytes;
 }
 
-void write_pfm(const std::filesystem::path& path, const FloatImage& image) {
+}  // namespace
+
+Picture decode_picture(std::string_view bytes) {
+  return decode<glm::u8vec4>(bytes, stbi_load_from_memory);
+}
+
+DeepImage decode_deep_image(std::string_view bytes) {
+  return decode<glm::u16vec3>(bytes, stbi_load_16_from_memory);
+}
+
+std::string encode_linear_png(const FloatImage& image) {
+  std::vector<glm::u16vec3> codes;
+  codes.reserve(image.pixels.size());
+  for (const glm::vec3 value : image.pixels)
+    codes.emplace_back(glm::clamp(value, 0.0F, 1.0F) * 65535.0F + 0.5F);
+  return encode_png(image.size, PNG_FORMAT_LINEAR_RGB, codes.data());
+}
+
+std::string encode_pfm(const FloatImage& image) {
   static_assert(std::endian::native == std::endian::little && sizeof(glm::vec3) == 12);
   std::string bytes = fmt::format("PF\n{} {}\n-1.0\n", image.size.x, image.size.y);
   for (int y = image.size.y - 1; y >= 0; --y) {
     bytes.append(reinterpret_cast<const char*>(&image.at(0, y)),
                  sizeof(glm::vec3) * static_cast<std::size_t>(image.size.x));
   }
-  detail::write_atomically(path, bytes);
+  return bytes;
+}
+
+void write_png(const std::filesystem::path& path, const Picture& picture) {
+  const std::vector<glm::u8vec3> rgb(picture.pixels.begin(), picture.pixels.end());
+  detail::write_atomically(path, encode_png(picture.size, PNG_FORMAT_RGB, rgb.data()));
+}
+
+void write_pfm(const std::filesystem::path& path, const FloatImage& image) {
+  detail::write_atomically(path, encode_pfm(image));
 }
 
 }  // namespace cupola::display

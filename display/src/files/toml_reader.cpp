@@ -79,10 +79,24 @@ std::string suggestion(std::string_view wrong, const Names& known) {
   return fmt::format("The nearest is \"{}\", of: {}.", nearest, fmt::join(known, ", "));
 }
 
-struct Table::View {
-  std::shared_ptr<const toml::table> document;
-  const toml::table* table;
+namespace {
+
+struct Document {
+  toml::table root;
   std::string file;
+  std::vector<int> lines;
+
+  Place place(int line) const {
+    return {file, line >= 1 && line <= std::ssize(lines) ? lines[static_cast<std::size_t>(line) - 1]
+                                                         : line};
+  }
+};
+
+}  // namespace
+
+struct Table::View {
+  std::shared_ptr<const Document> document;
+  const toml::table* table;
   std::string label;  ///< How messages speak of this table.
   int line;
 
@@ -92,23 +106,23 @@ struct Table::View {
       name = fmt::format("{} \"{:.64}\"", key, given->get());
     }
     const int start = line_of(inner.source());
-    return Table(
-        std::make_shared<View>(View{document, &inner, file, name, start > 0 ? start : line}));
+    return Table(std::make_shared<View>(View{document, &inner, name, start > 0 ? start : line}));
   }
 };
 
-Table Table::parse(std::string_view text, const std::string& file, int newest_format) {
+Table Table::parse(std::string_view text, const std::string& file, int newest_format,
+                   std::vector<int> lines) {
   refuse_deep_keys(text, file);
-  std::shared_ptr<const toml::table> document;
+  const auto document = std::make_shared<Document>(Document{{}, file, std::move(lines)});
   try {
-    document = std::make_shared<toml::table>(toml::parse(text));
+    document->root = toml::parse(text);
   } catch (const toml::parse_error& error) {
     const bool encoding = error.description().find("utf-8") != std::string_view::npos;
-    throw InputError({file, std::max(1, line_of(error.source()))},
+    throw InputError(document->place(std::max(1, line_of(error.source()))),
                      fmt::format("this is not valid TOML. {}.{}", error.description(),
                                  encoding ? "\n  Save the file as UTF-8." : ""));
   }
-  Table root(std::make_shared<View>(View{document, document.get(), file, "the file", 1}));
+  Table root(std::make_shared<View>(View{document, &document->root, "the file", 1}));
   if (const int format = root.integer("format", {1, 1e9}, 1); format > newest_format) {
     root.fail("format", fmt::format("this file is in format {}, and this Cupola reads up to format "
                                     "{}. Use a newer Cupola.",
@@ -160,6 +174,17 @@ std::string Table::text(std::string_view key, Fallback<std::string> fallback) co
     fail(key, fmt::format("\"{}\" must be text in quotes, not {}.", key, shown(node)));
   }
   return node.as_string()->get();
+}
+
+std::vector<std::string> Table::texts(std::string_view key) const {
+  const toml::node* node = view_->table->get(key);
+  if (node == nullptr) return {};
+  if (!node->is_array() || !node->is_homogeneous<std::string>()) {
+    fail(key, fmt::format("\"{}\" must be a list of texts in quotes, not {}.", key, shown(*node)));
+  }
+  std::vector<std::string> found;
+  for (const toml::node& item : *node->as_array()) found.push_back(item.as_string()->get());
+  return found;
 }
 
 std::vector<double> Table::numbers(std::string_view key, std::size_t count, Range range,
@@ -254,7 +279,8 @@ std::vector<Table> Table::tables(std::string_view key, std::size_t most) const {
 
 Place Table::place(std::string_view key) const {
   const auto found = view_->table->find(key);
-  return {view_->file, found == view_->table->end() ? view_->line : line_of(found->first.source())};
+  return view_->document->place(found == view_->table->end() ? view_->line
+                                                             : line_of(found->first.source()));
 }
 
 void Table::fail(std::string_view key, std::string_view message) const {
@@ -278,13 +304,22 @@ NameIndex::NameIndex(const std::vector<Table>& tables, std::string kind) : kind_
   }
 }
 
-std::size_t NameIndex::find(const Table& user, std::string_view key) const {
-  const std::string name = user.text(key);
+std::size_t NameIndex::index_of(const std::string& name, const Place& place) const {
   if (const auto found = indices_.find(name); found != indices_.end()) return found->second;
   Names known;
   for (const auto& entry : indices_) known.push_back(entry.first);
-  user.fail(key,
-            fmt::format("no {} is called \"{:.64}\". {}", kind_, name, suggestion(name, known)));
+  throw InputError(
+      place, fmt::format("no {} is called \"{:.64}\". {}", kind_, name, suggestion(name, known)));
+}
+
+std::size_t NameIndex::find(const Table& user, std::string_view key) const {
+  return index_of(user.text(key), user.place(key));
+}
+
+std::vector<std::size_t> NameIndex::find_all(const Table& user, std::string_view key) const {
+  std::vector<std::size_t> found;
+  for (const std::string& name : user.texts(key)) found.push_back(index_of(name, user.place(key)));
+  return found;
 }
 
 }  // namespace cupola::display::detail

@@ -24,6 +24,12 @@ std::optional<Frustum> frustum_through(const Wall& wall, glm::dvec3 eye) {
                  .skew = skew};
 }
 
+Plane plane_at_tangents(glm::dvec2 across, glm::dvec2 upward, glm::dquat rotation) {
+  return {rotation * glm::dvec3(across.x, upward.x, -1),
+          rotation * glm::dvec3(across.y, upward.x, -1),
+          rotation * glm::dvec3(across.x, upward.y, -1)};
+}
+
 glm::dmat3 image_from_room(const Frustum& frustum) {
   const double width = frustum.right - frustum.left;
   const double height = frustum.top - frustum.bottom;

@@ -1,6 +1,8 @@
 #include "cupola/display/screen.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace cupola::display {
 namespace {
@@ -39,6 +41,28 @@ std::optional<double> hit(const Plane& plane, glm::dvec3 origin, glm::dvec3 dire
   return {};
 }
 
+/// `place` takes the unit square onto a surface, keeping areas. This is a Fibonacci lattice.
+template <typename Place>
+std::vector<glm::dvec3> lattice(int count, Place place) {
+  std::vector<glm::dvec3> points;
+  points.reserve(static_cast<std::size_t>(count));
+  for (int i = 0; i < count; ++i)
+    points.push_back(place(glm::fract((i + 0.5) * std::numbers::phi), (i + 0.5) / count));
+  return points;
+}
+
+std::vector<glm::dvec3> spread(const Plane& plane, int count) {
+  return lattice(count, [&](double x, double y) {
+    return glm::mix(plane.lower_left, plane.lower_right, x) +
+           y * (plane.upper_left - plane.lower_left);
+  });
+}
+
+template <typename Curved>
+std::vector<glm::dvec3> spread(const Curved& surface, int count) {
+  return surface.spread(count);
+}
+
 template <typename Curved>
 std::optional<double> hit(const Curved& surface, glm::dvec3 origin, glm::dvec3 direction) {
   return surface.first_hit(origin, direction);
@@ -73,6 +97,30 @@ std::optional<double> Sphere::first_hit(glm::dvec3 origin, glm::dvec3 direction)
   return first_root(origin - centre_, direction, radius_m_, [&](double, glm::dvec3 outward) {
     return glm::dot(outward, pole_) >= cos_half_aperture_;
   });
+}
+
+std::vector<glm::dvec3> Cylinder::spread(int count) const {
+  const double half_arc = std::acos(std::max(cos_half_arc_, -1.0));
+  return lattice(count, [&](double x, double y) {
+    const double azimuth = (2 * x - 1) * half_arc;
+    return glm::dvec3(centre_.x + radius_m_ * std::sin(azimuth), glm::mix(bottom_m_, top_m_, y),
+                      centre_.z - radius_m_ * std::cos(azimuth));
+  });
+}
+
+std::vector<glm::dvec3> Sphere::spread(int count) const {
+  const glm::dvec3 right(1, 0, 0);
+  return lattice(count, [&](double x, double y) {
+    const double height = glm::mix(std::max(cos_half_aperture_, -1.0), 1.0, y);
+    const double azimuth = 2 * std::numbers::pi * x;
+    const glm::dvec3 outward =
+        right * std::cos(azimuth) + glm::cross(right, pole_) * std::sin(azimuth);
+    return centre_ + radius_m_ * (pole_ * height + outward * std::sqrt(1 - height * height));
+  });
+}
+
+std::vector<glm::dvec3> spread_over(const Surface& surface, int count) {
+  return std::visit([&](const auto& shape) { return spread(shape, count); }, surface);
 }
 
 std::optional<double> first_hit(const Surface& surface, glm::dvec3 origin, glm::dvec3 direction) {

@@ -25,6 +25,8 @@ std::string expanded(std::string_view file) {
 
 GLenum stage_of(std::string_view file) {
   if (file.ends_with(".vert")) return GL_VERTEX_SHADER;
+  if (file.ends_with(".tesc")) return GL_TESS_CONTROL_SHADER;
+  if (file.ends_with(".tese")) return GL_TESS_EVALUATION_SHADER;
   return file.ends_with(".frag") ? GL_FRAGMENT_SHADER : GL_COMPUTE_SHADER;
 }
 
@@ -130,7 +132,8 @@ Program make_program(std::initializer_list<std::string_view> files, const std::s
   Program program(glCreateProgram());
   std::string logs;
   for (const std::string_view file : files) {
-    const std::string text = "#version 450 core\n" + defines + expanded(file);
+    const std::string text =
+        "#version 450 core\n" + defines + expanded(file.substr(0, file.find(':')));
     const char* const start = text.c_str();
     const GLuint shader = glCreateShader(stage_of(file));
     glShaderSource(shader, 1, &start, nullptr);

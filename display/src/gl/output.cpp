@@ -1,25 +1,26 @@
 #include "cupola/display/output.hpp"
 
-#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <stdexcept>
 
 #include <fmt/core.h>
 
-#include "cupola/display/tile_planner.hpp"
+#include "cupola/display/rig_check.hpp"
 
-#include "gl/tile_target.hpp"
+#include "gl/lettering.hpp"
 #include "gl/warp_pass.hpp"
 
 namespace cupola::display {
 namespace {
 
-/// One eye of an output.
-struct EyeView {
-  EyeRegion region;
-  std::optional<glm::dvec3> planned_for;
-  std::vector<Tile> tiles;
-  std::vector<TileTarget> targets;
+struct PaneView {
+  Pane pane;
+  std::shared_ptr<const PaneSheet> sheet;
+  std::optional<glm::dvec3> planned_for{};
+  std::vector<Tile> tiles{};
+  std::vector<TileTarget> targets{};
+  gl::Texture lettering{};
 };
 
 template <typename Pixel>
@@ -27,103 +28,154 @@ Image<Pixel> read_texture(GLuint texture, glm::ivec2 size, GLenum type) {
   Image<Pixel> image(size, Pixel(0));
   glGetTextureImage(texture, 0, GL_RGBA, type,
                     static_cast<GLsizei>(image.pixels.size() * sizeof(Pixel)), image.pixels.data());
-  for (int y = 0; y < size.y / 2; ++y) {
-    std::swap_ranges(&image.at(0, y), &image.at(0, y) + size.x, &image.at(0, size.y - 1 - y));
-  }
+  image.flip_rows();
   return image;
+}
+
+std::size_t area_of(glm::ivec2 size) {
+  return static_cast<std::size_t>(size.x) * static_cast<std::size_t>(size.y);
+}
+
+/// Hues a golden angle apart, so that no two neighbours are alike.
+glm::vec3 colour_for(std::size_t number) {
+  return 0.5F + 0.5F * glm::cos(2.4F * static_cast<float>(number) + glm::vec3(0, 2.094, 4.189));
 }
 
 }  // namespace
 
 struct Output::Parts {
-  OutputSpec spec;
-  std::uint32_t first_tile_id;
-  Signal signal;
-  int samples;
-  std::optional<TilePlanner> planner;  ///< A wall needs none.
-  WarpPass warp;
-  std::vector<EyeView> eyes;
-
-  void plan(EyeView& view, glm::dvec3 eye) const {
-    if (view.planned_for == eye) return;
-    view.planned_for = eye;
-    view.tiles.clear();
-    if (planner) {
-      view.tiles = planner->plan(eye);
-    } else if (const auto frustum = frustum_through(std::get<Wall>(spec.optics), eye)) {
-      view.tiles.push_back({*frustum, view.region.size, {{{0, 0}, view.region.size}}});
+  Parts(const Rig& rig, std::size_t output_index, Signal kind)
+      : spec(rig.outputs.at(output_index)),
+        index(output_index),
+        node(rig.nodes.at(spec.node).name),
+        seat(rig.viewer),
+        pixel_angle(glm::radians(resolution_of(rig, index).median / 60)),
+        // Half floats would blur a measured direction by a pixel or more.
+        tile_format(kind == Signal::picture ? GL_RGBA16F : GL_RGBA32F),
+        samples(supported_samples(spec.samples)),
+        warp(spec, kind, samples) {
+    for (const Pane& pane : panes_of(spec)) {
+      const bool shared =
+          pane.side == 1 && !spec.omnidirectional && !views.back().sheet->follows_head;
+      views.push_back(
+          {pane, shared ? views.back().sheet : std::make_shared<PaneSheet>(rig, index, pane)});
     }
-    // Half floats would blur a direction by a pixel or more.
-    const GLenum format = signal == Signal::picture ? GL_RGBA16F : GL_RGBA32F;
-    while (view.targets.size() < view.tiles.size()) view.targets.emplace_back(format, samples);
+  }
+
+  OutputSpec spec;
+  std::size_t index;
+  std::string node;
+  Head seat;
+  double pixel_angle;
+  GLenum tile_format;
+  int samples;
+  WarpPass warp;
+  std::vector<PaneView> views;
+  Pattern pattern = Pattern::none;  ///< Last drawn.
+
+  Head head_for(const Pane& pane, Head head) const {
+    head.pose.position = spec.viewports[pane.viewport].viewpoint.value_or(head.pose.position);
+    return head;
+  }
+
+  void plan(PaneView& view, glm::dvec3 eye) const {
+    const PaneSheet& sheet = *view.sheet;
+    const glm::dvec3 origin = sheet.directions ? glm::dvec3(0) : eye;
+    if (view.planned_for == origin) return;
+    view.planned_for = origin;
+    view.tiles.clear();
+    if (sheet.planner) {
+      view.tiles = sheet.planner->plan(origin);
+    } else if (const auto frustum = frustum_through(*sheet.flat, origin)) {
+      view.tiles.push_back({*frustum, view.pane.size, view.pane.size, {{{0, 0}, view.pane.size}}});
+    }
+    while (view.targets.size() < view.tiles.size()) view.targets.emplace_back(tile_format, samples);
+  }
+
+  void draw(PaneView& view, std::uint32_t first_id, const Head& head, const DrawTile& draw_tile) {
+    const glm::dvec3 eye = eye_position(head, spec.omnidirectional ? Eye::centre : view.pane.eye);
+    plan(view, eye);
+    for (std::uint32_t i = 0; i < view.tiles.size(); ++i) {
+      const Tile& tile = view.tiles[i];
+      Frustum frustum = tile.frustum;
+      frustum.eye = eye;
+      if (view.sheet->follows_head)
+        frustum.room_from_view = glm::mat3_cast(head.pose.rotation) * frustum.room_from_view;
+      TileTarget& target = view.targets[i];
+      target.begin(tile.size, tile.capacity);
+      draw_tile({first_id + i, view.pane.eye, frustum, eye_ring(spec, view.pane, head), tile.size,
+                 samples, target.framebuffer(), target.depth_texture()});
+      warp.warp(view.pane, *view.sheet, tile, target);
+    }
   }
 };
 
-Output::Output(const Rig& rig, std::size_t index, Signal signal) {
-  const OutputSpec& spec = rig.outputs.at(index);
-  std::optional<RayMap> map;
-  std::optional<TilePlanner> planner;
-  if (!std::holds_alternative<Wall>(spec.optics)) {
-    map = build_ray_map(rig, index);
-    planner.emplace(*map, rig.viewer.pose.position);
-  }
-  const auto first_tile_id = static_cast<std::uint32_t>(index) * 2 * max_tiles_per_eye;
-  const int samples = supported_samples(spec.samples);
-  parts_ = std::make_unique<Parts>(Parts{spec,
-                                         first_tile_id,
-                                         signal,
-                                         samples,
-                                         planner,
-                                         WarpPass(spec, map ? &*map : nullptr, signal, samples),
-                                         {}});
-  for (const EyeRegion& region : eye_regions(spec)) parts_->eyes.push_back({region, {}, {}, {}});
-}
+Output::Output(const Rig& rig, std::size_t index, Signal signal)
+    : parts_(std::make_unique<Parts>(rig, index, signal)) {}
 
 Output::Output(Output&&) noexcept = default;
 Output& Output::operator=(Output&&) noexcept = default;
 Output::~Output() = default;
 
 void Output::draw(const Head& head, const DrawTile& draw_tile) {
+  parts_->pattern = Pattern::none;
   parts_->warp.clear();
-  std::uint32_t first_id = parts_->first_tile_id;
-  for (EyeView& view : parts_->eyes) {
-    parts_->plan(view, eye_position(head, view.region.eye));
-    for (std::uint32_t i = 0; i < view.tiles.size(); ++i) {
-      const Tile& tile = view.tiles[i];
-      TileTarget& target = view.targets[i];
-      target.begin(tile.size);
-      draw_tile({first_id + i, view.region.eye, tile.frustum, tile.size, parts_->samples,
-                 target.framebuffer(), target.depth_texture()});
-      parts_->warp.warp(view.region, tile, target);
-    }
+  auto first_id = static_cast<std::uint32_t>(parts_->index << 16);
+  for (PaneView& view : parts_->views) {
+    parts_->draw(view, first_id, parts_->head_for(view.pane, head), draw_tile);
     first_id += max_tiles_per_eye;
+  }
+}
+
+void Output::draw(Pattern pattern, double time_s) {
+  Parts& p = *parts_;
+  p.warp.clear();
+  const bool changed = std::exchange(p.pattern, pattern) != pattern;
+  if (pattern == Pattern::none) return;
+  for (PaneView& view : p.views) {
+    const Pane& pane = view.pane;
+    if (changed)
+      view.lettering = lettering_for(pattern, pane, p.spec.viewports[pane.viewport].name, p.node);
+    p.warp.paint(pane, *view.sheet,
+                 {pattern, time_s, p.pixel_angle, colour_for(p.index + 3 * pane.viewport),
+                  p.head_for(pane, p.seat).pose.position, eye_ring(p.spec, pane, p.seat),
+                  view.lettering.name()});
   }
 }
 
 const OutputSpec& Output::spec() const { return parts_->spec; }
 
-unsigned Output::texture() const { return parts_->warp.texture(); }
+std::size_t Output::page_count() const { return parts_->warp.page_count(); }
 
-Picture Output::read_picture() const {
-  return read_texture<glm::u8vec4>(texture(), spec().size, GL_UNSIGNED_BYTE);
+unsigned Output::texture(std::size_t page) const { return parts_->warp.texture(page); }
+
+Picture Output::read_picture(std::size_t page) const {
+  return read_texture<glm::u8vec4>(texture(page), spec().size, GL_UNSIGNED_BYTE);
 }
 
-Image<glm::vec4> Output::read_measurement() const {
-  return read_texture<glm::vec4>(texture(), spec().size, GL_FLOAT);
+Image<glm::vec4> Output::read_measurement(std::size_t page) const {
+  return read_texture<glm::vec4>(texture(page), spec().size, GL_FLOAT);
 }
 
 std::size_t Output::pixels_lit() const {
-  return parts_->planner ? parts_->planner->pixels_lit() * parts_->eyes.size() : pixels_shaded();
+  std::size_t lit = 0;
+  for (const PaneView& view : parts_->views) {
+    lit += view.sheet->planner ? view.sheet->planner->pixels_lit() : area_of(view.pane.size);
+  }
+  return lit;
 }
 
 std::size_t Output::pixels_shaded() const {
+  if (parts_->pattern != Pattern::none) return 0;
   std::size_t area = 0;
-  for (const EyeView& view : parts_->eyes) {
-    for (const Tile& tile : view.tiles) {
-      area += static_cast<std::size_t>(tile.size.x) * static_cast<std::size_t>(tile.size.y);
-    }
+  for (const PaneView& view : parts_->views) {
+    for (const Tile& tile : view.tiles) area += area_of(tile.size);
   }
   return area;
+}
+
+std::string page_name(const OutputSpec& output, std::size_t page) {
+  return output.name + (page == 0 ? "" : ".right");
 }
 
 void finish_drawing() {
@@ -131,8 +183,8 @@ void finish_drawing() {
   const GLenum error = glGetError();
   if (error == GL_OUT_OF_MEMORY) {
     throw std::runtime_error(
-        "the graphics card is out of memory. Lower the outputs' size or samples, or use a "
-        "smaller scene.");
+        "the graphics card is out of memory. Lower the outputs' size or samples, or use a smaller "
+        "scene.");
   }
   if (error != GL_NO_ERROR) {
     throw std::runtime_error(fmt::format("OpenGL reports error {:#06x} while drawing.", error));

@@ -7,7 +7,7 @@
 
 namespace cupola::display {
 
-Measurement probe(const Rig& rig, std::size_t output) {
+std::vector<Measurement> probe(const Rig& rig, std::size_t output) {
   const gl::Program program = gl::make_program({"probe.vert", "probe.frag"});
   const gl::VertexArray no_attributes = gl::make_vertex_array();
   Output measured(rig, output, Signal::measurement);
@@ -25,14 +25,18 @@ Measurement probe(const Rig& rig, std::size_t output) {
   });
   finish_drawing();
 
-  const Image<glm::vec4> raw = measured.read_measurement();
-  Measurement result{{raw.size, glm::vec3(0)}, {raw.size, glm::vec3(0)}};
-  for (std::size_t i = 0; i < raw.pixels.size(); ++i) {
-    const glm::vec3 direction(raw.pixels[i]);
-    if (direction != glm::vec3(0)) result.rays.pixels[i] = glm::normalize(direction);
-    result.blend.pixels[i] = glm::vec3(raw.pixels[i].a);
+  std::vector<Measurement> pages;
+  for (std::size_t page = 0; page < measured.page_count(); ++page) {
+    const Image<glm::vec4> raw = measured.read_measurement(page);
+    Measurement& result =
+        pages.emplace_back(Measurement{{raw.size, glm::vec3(0)}, {raw.size, glm::vec3(0)}});
+    for (std::size_t i = 0; i < raw.pixels.size(); ++i) {
+      const glm::vec3 direction(raw.pixels[i]);
+      if (direction != glm::vec3(0)) result.rays.pixels[i] = glm::normalize(direction);
+      result.blend.pixels[i] = glm::vec3(raw.pixels[i].a);
+    }
   }
-  return result;
+  return pages;
 }
 
 }  // namespace cupola::display

@@ -28,13 +28,9 @@ void TileTarget::allocate(glm::ivec2 capacity) {
   resolved_ = {};
 }
 
-void TileTarget::begin(glm::ivec2 size) {
+void TileTarget::begin(glm::ivec2 size, glm::ivec2 capacity) {
   size_ = size;
-  if (size.x > capacity_.x || size.y > capacity_.y) {
-    // A tile that has grown once follows a moving eye, and will grow again.
-    const bool first = capacity_.x == 0;
-    allocate(first ? size : glm::max(capacity_, size + size / 8));
-  }
+  if (capacity.x > capacity_.x || capacity.y > capacity_.y) allocate(glm::max(capacity, capacity_));
   glBindFramebuffer(GL_FRAMEBUFFER, drawn_.name());
   glViewport(0, 0, size.x, size.y);
   glDepthMask(GL_TRUE);

@@ -13,8 +13,8 @@ class TileTarget {
   TileTarget(GLenum colour_format, int samples)
       : colour_format_(colour_format), samples_(samples) {}
 
-  /// Binds and clears the target for a tile of `size`. Its textures only ever grow.
-  void begin(glm::ivec2 size);
+  /// Binds and clears the target for a tile of `size`. Its textures are made at `capacity`.
+  void begin(glm::ivec2 size, glm::ivec2 capacity);
 
   /// The tile's colour with one sample a texel.
   [[nodiscard]] GLuint resolve();

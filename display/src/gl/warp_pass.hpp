@@ -1,37 +1,68 @@
 #pragma once
 
+#include <map>
+#include <string>
 #include <vector>
 
-#include "cupola/display/detail/gl.hpp"
 #include "cupola/display/output.hpp"
-#include "cupola/display/tile_planner.hpp"
 
+#include "gl/pane_sheet.hpp"
 #include "gl/tile_target.hpp"
 
 namespace cupola::display {
 
-/// Turns an output's tiles into its finished picture.
+/// A test pattern as one pane needs it.
+struct PatternView {
+  Pattern pattern = Pattern::none;
+  double time_s = 0;
+  double pixel_angle = 0;  ///< In radians, for the width of lines.
+  glm::vec3 colour{1};     ///< Of this pane alone.
+  glm::dvec3 centre{0};    ///< The viewer's seat.
+  glm::dvec3 ring{0};
+  GLuint lettering = 0;
+};
+
+/// Turns an output's tiles into its finished picture: it resamples, blends, corrects colour and
+/// packs the eyes.
 class WarpPass {
  public:
-  /// With no `map`, each eye is one tile whose texels are its pixels.
-  WarpPass(const OutputSpec& spec, const RayMap* map, Signal signal, int samples);
+  WarpPass(OutputSpec spec, Signal signal, int samples);
 
-  /// Blackens the picture.
   void clear() const;
 
-  /// Fills the pixels of `region` that `tile` serves from what was drawn into `target`.
-  void warp(const EyeRegion& region, const Tile& tile, TileTarget& target);
+  /// Fills the pixels of `pane` that `tile` serves from what was drawn into `target`. For an
+  /// anaglyph, a viewport's left side must come just before its right.
+  void warp(const Pane& pane, const PaneSheet& sheet, const Tile& tile, TileTarget& target);
 
-  [[nodiscard]] GLuint texture() const { return picture_.name(); }
+  /// Fills all of `pane` with a pattern.
+  void paint(const Pane& pane, const PaneSheet& sheet, const PatternView& view);
+
+  [[nodiscard]] std::size_t page_count() const { return pages_.size(); }
+  [[nodiscard]] GLuint texture(std::size_t page) const { return pages_.at(page).texture.name(); }
 
  private:
-  glm::ivec2 size_;
-  bool directions_;
-  bool direct_;
-  gl::Program program_;
-  gl::Texture rays_;
-  gl::Texture picture_;
-  gl::Framebuffer framebuffer_;
+  struct Page {
+    Page(GLenum format, glm::ivec2 size)
+        : texture(gl::make_texture(format, size, GL_LINEAR)),
+          framebuffer(gl::make_framebuffer(texture.name())) {}
+
+    gl::Texture texture;
+    gl::Framebuffer framebuffer;
+  };
+
+  [[nodiscard]] std::string defines_for(const Pane& pane, const PaneSheet& sheet,
+                                        Pattern pattern) const;
+  void begin(const Pane& pane, const PaneSheet& sheet, Pattern pattern);
+  void draw(const std::vector<PixelRect>& rects);
+
+  OutputSpec spec_;
+  Signal signal_;
+  int samples_;
+  std::vector<Page> pages_;
+  std::optional<Page> left_light_;  ///< An anaglyph's left eye, until the right is mixed with it.
+  gl::Texture colour_table_;
+  std::map<std::string, gl::Program> programs_;
+  gl::Buffer block_;
   gl::VertexArray layout_ = gl::make_vertex_array();
   gl::Buffer rect_buffer_;
   std::size_t rect_capacity_ = 0;

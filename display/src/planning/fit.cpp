@@ -39,7 +39,8 @@ Bounds project(const Patch& patch, glm::vec3 origin, const glm::mat3& room_from_
 
 /// Joins neighbours in a row, so that the warp pass draws few rectangles.
 void serve(std::vector<PixelRect>& runs, const PixelRect& rect) {
-  if (!runs.empty() && runs.back().origin + glm::ivec2(runs.back().size.x, 0) == rect.origin) {
+  if (!runs.empty() && runs.back().size.y == rect.size.y &&
+      runs.back().origin + glm::ivec2(runs.back().size.x, 0) == rect.origin) {
     runs.back().size.x += rect.size.x;
   } else {
     runs.push_back(rect);
@@ -66,15 +67,16 @@ void add_tile(Fit& fit, const Survey& survey, const Group& group, glm::dvec3 eye
   const glm::dvec2 high = glm::clamp(all.high, -widest_tangent, widest_tangent);
   const glm::dvec2 extent = high - low;
   const double most_texels = most_texels_per_pixel * static_cast<double>(survey.pixels_lit);
-  const double side =
-      std::max({static_cast<double>(texel), std::max(extent.x, extent.y) / (max_tile_side - 4),
-                std::sqrt(extent.x * extent.y / most_texels)});
+  const glm::dvec2 to_fit = extent / (glm::dvec2(group.capacity) - 2 * margin_texels - 1e-6);
+  const double side = std::max({static_cast<double>(texel), to_fit.x, to_fit.y,
+                                std::sqrt(extent.x * extent.y / most_texels)});
   const glm::dvec2 wanted = extent / static_cast<double>(texel) + 2 * margin_texels;
   fit.texels += wanted.x * wanted.y;
-  fit.sound =
-      fit.sound && side == texel && glm::vec2(low) == all.low && glm::vec2(high) == all.high;
+  fit.whole = fit.whole && glm::vec2(low) == all.low && glm::vec2(high) == all.high;
+  fit.sharp = fit.sharp && side == texel;
 
   tile.size = glm::ceil(extent / side + 2 * margin_texels);
+  tile.capacity = group.capacity;
   const glm::dvec2 middle = (low + high) / 2.0;
   const glm::dvec2 half = glm::dvec2(tile.size) * (side / 2);
   tile.frustum = {.eye = eye,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <tuple>
 
 #include <glm/gtc/quaternion.hpp>
 
@@ -132,7 +133,7 @@ class Search {
     }
     const Fit fit = fit_layout(survey_, layout, eye_);
     const double overhead = tile_overhead * static_cast<double>(survey_.pixels_lit * layout.size());
-    const std::pair cost(!fit.sound, fit.texels + overhead);
+    const std::tuple cost(!fit.whole, !fit.sharp, fit.texels + overhead);
     if (best_.empty() || cost < least_cost_) {
       best_ = std::move(layout);
       least_cost_ = cost;
@@ -146,7 +147,7 @@ class Search {
   glm::ivec2 low_{std::numeric_limits<int>::max()};
   glm::ivec2 high_{0};
   Layout best_;
-  std::pair<bool, double> least_cost_;
+  std::tuple<bool, bool, double> least_cost_;
 };
 
 }  // namespace

@@ -11,6 +11,7 @@ namespace cupola::display {
 struct Group {
   std::vector<std::uint32_t> patches;
   glm::mat3 room_from_view{1};
+  glm::ivec2 capacity{max_tile_side};
 };
 
 using Layout = std::vector<Group>;
@@ -19,7 +20,8 @@ using Layout = std::vector<Group>;
 struct Fit {
   std::vector<Tile> tiles;
   double texels = 0;  ///< What full sharpness takes, before the limits on a tile's size.
-  bool sound = true;  ///< False if a tile had to be narrowed or coarsened to stay within limits.
+  bool whole = true;  ///< False if a tile had to be narrowed, which leaves pixels black.
+  bool sharp = true;  ///< False if one had to be coarsened.
 };
 
 [[nodiscard]] Fit fit_layout(const Survey& survey, const Layout& layout, glm::dvec3 eye);

@@ -3,23 +3,22 @@
 #include <algorithm>
 #include <cmath>
 
+#include "geometry/pixel_angle.hpp"
+
 namespace cupola::display {
 namespace {
 
 /// More patches fit tiles more tightly, and make each replanning slower.
 constexpr double patches_wanted = 4096;
+constexpr std::size_t most_patches = 100'000;
+/// The sum of a patch's three edges, in radians.
+constexpr float widest_patch = 0.25F;
 /// For a pixel with no lit neighbour, and the coarsest that any tile gets.
 constexpr float coarsest_pitch = 0.1F;
+constexpr float finest_below_median = 4;
 
-/// The angle that a pixel spans along its coarser axis: the larger singular value of the map from
-/// pixel steps to angles.
 float coarser_pitch(glm::vec3 ray, glm::vec3 step_right, glm::vec3 step_down) {
-  const float range_squared = glm::dot(ray, ray);
-  const glm::vec3 a = glm::cross(ray, step_right);
-  const glm::vec3 b = glm::cross(ray, step_down);
-  const float mean = (glm::dot(a, a) + glm::dot(b, b)) / 2;
-  const float skew = glm::length(glm::vec2(glm::dot(a, a) - mean, glm::dot(a, b)));
-  const float pitch = std::sqrt(mean + skew) / range_squared;
+  const float pitch = coarser_angle(ray, step_right, step_down);
   return pitch > 0 ? std::min(pitch, coarsest_pitch) : coarsest_pitch;
 }
 
@@ -50,10 +49,17 @@ void enclose(Patch& patch, const RayMap& map, const std::vector<glm::ivec2>& lit
   const glm::mat3 into_frame = glm::inverse(frame);
   glm::vec3 low(0);
   glm::vec3 high(0);
-  for (const glm::ivec2 pixel : lit) {
-    const glm::vec3 local = into_frame * (map.rays.at(pixel.x, pixel.y).target - patch.middle);
+  const auto add = [&](glm::vec3 target) {
+    const glm::vec3 local = into_frame * (target - patch.middle);
     low = glm::min(low, local);
     high = glm::max(high, local);
+  };
+  for (const glm::ivec2 pixel : lit) {
+    const glm::vec3 target = map.rays.at(pixel.x, pixel.y).target;
+    add(target);
+    if (map.chromatic == glm::vec2(1)) continue;
+    for (const float scale : {map.chromatic.x, map.chromatic.y})
+      add(target * glm::vec3(scale, scale, 1));
   }
   patch.corner = patch.middle + frame * low;
   const glm::vec3 extent = high - low;
@@ -90,6 +96,44 @@ Patch make_patch(const RayMap& map, PixelRect rect, const std::vector<glm::ivec2
   return patch;
 }
 
+/// Adds the patch of `rect`; or, where the map jumps within it, as meshes do at their ragged edges,
+/// the patches of its quarters.
+void add_patches(Survey& survey, const RayMap& map, PixelRect rect, glm::vec3 origin) {
+  std::vector<glm::ivec2> lit;
+  lit.reserve(static_cast<std::size_t>(rect.size.x) * static_cast<std::size_t>(rect.size.y));
+  for (int y = rect.origin.y; y < rect.origin.y + rect.size.y; ++y) {
+    for (int x = rect.origin.x; x < rect.origin.x + rect.size.x; ++x) {
+      if (map.rays.at(x, y).lit()) lit.emplace_back(x, y);
+    }
+  }
+  if (lit.empty()) return;
+  const Patch patch = make_patch(map, rect, lit, origin);
+  const float girth =
+      glm::length(patch.edges[0]) + glm::length(patch.edges[1]) + glm::length(patch.edges[2]);
+  const bool compact = girth < widest_patch * glm::distance(patch.middle, origin);
+  if (compact || lit.size() == 1 || survey.patches.size() > most_patches)
+    return survey.patches.push_back(patch);
+  const glm::ivec2 half = rect.size / 2;
+  for (const glm::ivec2 quarter : {glm::ivec2(0, 0), {1, 0}, {0, 1}, {1, 1}}) {
+    add_patches(survey, map, {rect.origin + quarter * half, half + quarter * (rect.size % 2)},
+                origin);
+  }
+}
+
+/// A mesh can have corners where many pixels show almost one point. Detail there is worth nothing,
+/// and would set the resolution of a whole tile.
+void ignore_degenerate_detail(std::vector<Patch>& patches, glm::vec3 origin) {
+  if (patches.empty()) return;
+  std::vector<float> pitches;
+  pitches.reserve(patches.size());
+  for (const Patch& patch : patches) pitches.push_back(needed_pitch(patch, origin));
+  const auto median = pitches.begin() + std::ssize(pitches) / 2;
+  std::ranges::nth_element(pitches, median);
+  const float finest = *median / finest_below_median;
+  for (Patch& patch : patches)
+    patch.pitch_scale *= std::max(1.0F, finest / needed_pitch(patch, origin));
+}
+
 }  // namespace
 
 Survey survey_of(const RayMap& map, glm::dvec3 usual_eye) {
@@ -98,20 +142,14 @@ Survey survey_of(const RayMap& map, glm::dvec3 usual_eye) {
   survey.pixels_lit = static_cast<std::size_t>(std::ranges::count_if(map.rays.pixels, &Ray::lit));
   const int side = std::max(
       1, static_cast<int>(std::sqrt(static_cast<double>(survey.pixels_lit) / patches_wanted)));
-  std::vector<glm::ivec2> lit;
   for (int top = 0; top < map.rays.size.y; top += side) {
     for (int left = 0; left < map.rays.size.x; left += side) {
-      const PixelRect rect{{left, top}, glm::min(map.rays.size - glm::ivec2(left, top), side)};
-      lit.clear();
-      for (int y = top; y < top + rect.size.y; ++y) {
-        for (int x = left; x < left + rect.size.x; ++x) {
-          if (map.rays.at(x, y).lit()) lit.emplace_back(x, y);
-        }
-      }
-      if (!lit.empty())
-        survey.patches.push_back(make_patch(map, rect, lit, survey.origin(usual_eye)));
+      const glm::ivec2 corner(left, top);
+      add_patches(survey, map, {corner, glm::min(map.rays.size - corner, side)},
+                  survey.origin(usual_eye));
     }
   }
+  ignore_degenerate_detail(survey.patches, survey.origin(usual_eye));
   return survey;
 }
 

@@ -23,7 +23,7 @@ struct Patch {
 
 /// A ray map reduced to a few thousand patches, so that planning does not depend on its size.
 struct Survey {
-  std::vector<Patch> patches;  ///< Row by row.
+  std::vector<Patch> patches;  ///< Roughly row by row.
   bool directions = false;
   std::size_t pixels_lit = 0;
 

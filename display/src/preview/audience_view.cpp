@@ -10,53 +10,37 @@ namespace cupola::display {
 namespace {
 
 using std::numbers::pi;
-using Lens = AudienceView::Lens;
+using Kind = AudienceView::Kind;
 
-/// Farther than any screen, for outputs that give bare directions.
-constexpr double no_screen_m = 1e6;
 /// Corners are snapped to integers, so that neighbouring triangles share no pixel and miss none.
 constexpr std::int64_t subpixels = 256;
 
-/// The vector from the eye to what `uv` lights.
-std::optional<glm::dvec3> sight_of(const Optics& optics, glm::dvec3 eye, glm::dvec2 uv) {
-  const auto target = trace(optics, uv);
-  if (!target) return {};
-  return gives_directions(optics) ? *target * no_screen_m : *target - eye;
-}
-
-std::vector<glm::dvec3> lit_directions(const Rig& rig) {
-  constexpr int across = 96;
-  std::vector<glm::dvec3> directions;
+std::optional<glm::dvec3> dome_pole(const Rig& rig, const std::vector<glm::dvec3>& directions) {
   for (const OutputSpec& output : rig.outputs) {
-    for (int y = 0; y <= across; ++y) {
-      for (int x = 0; x <= across; ++x) {
-        const auto sight =
-            sight_of(output.optics, rig.viewer.pose.position, glm::dvec2(x, y) / double{across});
-        if (sight && *sight != glm::dvec3(0)) directions.push_back(glm::normalize(*sight));
-      }
+    for (const Viewport& viewport : output.viewports) {
+      const auto* fisheye = std::get_if<Fisheye>(&viewport.optics);
+      if (fisheye != nullptr) return fisheye->room_from_dome[1];
+      const auto* projector = std::get_if<Projector>(&viewport.optics);
+      const auto* sphere = projector != nullptr ? std::get_if<Sphere>(&projector->screen) : nullptr;
+      if (sphere != nullptr) return sphere->pole();
     }
   }
-  return directions;
-}
-
-std::optional<glm::dvec3> dome_pole(const Rig& rig) {
-  for (const OutputSpec& output : rig.outputs) {
-    if (const auto* fisheye = std::get_if<Fisheye>(&output.optics))
-      return fisheye->room_from_dome[1];
-    const auto* projector = std::get_if<Projector>(&output.optics);
-    const auto* sphere = projector != nullptr ? std::get_if<Sphere>(&projector->screen) : nullptr;
-    if (sphere != nullptr) return sphere->pole();
-  }
-  return {};
+  // A calibration does not say what shape its screen is. One that is mostly overhead is a dome.
+  glm::dvec3 sum(0);
+  for (const glm::dvec3 direction : directions) sum += direction;
+  if (!(sum.y > 0.35 * static_cast<double>(directions.size()))) return {};
+  return glm::normalize(glm::dvec3(0, sum.y, sum.z));
 }
 
 AudienceView choose_lens(const Rig& rig, const std::vector<glm::dvec3>& directions) {
-  if (const auto pole = dome_pole(rig)) {
-    const glm::dvec3 right(1, 0, 0);
-    return {Lens::fisheye, glm::dmat3(right, glm::cross(right, *pole), -*pole)};
+  if (const auto pole = dome_pole(rig, directions)) {
+    const glm::dvec3 sideways =
+        std::abs(pole->x) < 0.99 ? glm::dvec3(1, 0, 0) : glm::dvec3(0, 0, pole->x);
+    const glm::dvec3 up = glm::normalize(glm::cross(sideways, *pole));
+    return {Kind::fisheye, glm::dmat3(glm::cross(*pole, up), up, -*pole)};
   }
   const bool narrow = std::ranges::all_of(directions, [](glm::dvec3 d) { return d.z < -0.5; });
-  return {narrow ? Lens::perspective : Lens::panorama};
+  return {narrow ? Kind::perspective : Kind::panorama};
 }
 
 struct Corner {
@@ -99,10 +83,10 @@ void rasterise(Corner a, Corner b, Corner c, glm::ivec2 size, const Landing& lan
 
 std::optional<glm::dvec2> AudienceView::through_lens(glm::dvec3 direction) const {
   const glm::dvec3 view = direction * room_from_view;
-  if (lens == Lens::panorama) return glm::radians(glm::dvec2(degrees_toward(view)));
+  if (lens == Kind::panorama) return glm::radians(glm::dvec2(degrees_toward(view)));
   const glm::dvec2 across(view);
   const double off_axis = glm::length(across);
-  if (lens == Lens::fisheye) {
+  if (lens == Kind::fisheye) {
     return off_axis > 0 ? across * (std::atan2(off_axis, -view.z) / off_axis) : across;
   }
   if (-view.z <= 0.01 * off_axis) return {};
@@ -110,7 +94,11 @@ std::optional<glm::dvec2> AudienceView::through_lens(glm::dvec3 direction) const
 }
 
 AudienceView audience_view(const Rig& rig, int long_side) {
-  const std::vector<glm::dvec3> directions = lit_directions(rig);
+  std::vector<glm::dvec3> directions;
+  for (const OutputSpec& output : rig.outputs) {
+    const std::vector<glm::dvec3> own = lit_directions(output, rig.viewer);
+    directions.insert(directions.end(), own.begin(), own.end());
+  }
   AudienceView view = choose_lens(rig, directions);
   glm::dvec2 low(pi);
   glm::dvec2 high(-pi);
@@ -121,7 +109,7 @@ AudienceView audience_view(const Rig& rig, int long_side) {
     high = glm::max(high, at);
     radius = std::max(radius, glm::length(at));
   }
-  if (view.lens == Lens::fisheye) low = -(high = glm::dvec2(radius));
+  if (view.lens == Kind::fisheye) low = -(high = glm::dvec2(radius));
   if (high.x > low.x && high.y > low.y) {
     view.low = low;
     view.high = high;
@@ -131,11 +119,11 @@ AudienceView audience_view(const Rig& rig, int long_side) {
   return view;
 }
 
-void throw_picture(const Optics& optics, glm::dvec3 eye, const AudienceView& view,
+void throw_picture(const Viewport& viewport, const Head& head, const AudienceView& view,
                    const Landing& landing) {
   const glm::dvec2 scale = glm::dvec2(view.size) / (view.high - view.low) * double{subpixels};
   const auto corner_at = [&](glm::dvec2 uv) -> std::optional<Corner> {
-    const auto sight = sight_of(optics, eye, uv);
+    const auto sight = sight_of(viewport, head, uv);
     const auto at = sight ? view.through_lens(*sight) : std::nullopt;
     if (!at) return {};
     return Corner{glm::round(glm::dvec2(at->x - view.low.x, view.high.y - at->y) * scale),

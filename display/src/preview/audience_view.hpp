@@ -9,8 +9,8 @@ namespace cupola::display {
 
 /// An imaginary camera at the viewer's seat.
 struct AudienceView {
-  enum class Lens { perspective, panorama, fisheye };
-  Lens lens = Lens::fisheye;
+  enum class Kind { perspective, panorama, fisheye };
+  Kind lens = Kind::fisheye;
   glm::dmat3 room_from_view{1};
   /// The picture's edges in the lens's own coordinates, x right and y up: tangents for a
   /// perspective, longitude and latitude for a panorama, radians from the axis for a fisheye.
@@ -28,9 +28,9 @@ struct AudienceView {
 /// Told of a pixel of the view, the `uv` of the output that it sees, and how far away that is.
 using Landing = std::function<void(glm::ivec2 pixel, glm::dvec2 uv, double range_m)>;
 
-/// Throws an output's picture onto its screen, and reports each pixel of `view` that sees it, once.
-/// This needs only `trace`, so it works for optics that cannot be inverted.
-void throw_picture(const Optics& optics, glm::dvec3 eye, const AudienceView& view,
+/// Throws a viewport's picture onto its screen, and reports each pixel of `view` that sees it,
+/// once. This needs only `trace`, so it works for optics that cannot be inverted.
+void throw_picture(const Viewport& viewport, const Head& head, const AudienceView& view,
                    const Landing& landing);
 
 }  // namespace cupola::display

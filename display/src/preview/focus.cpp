@@ -31,8 +31,10 @@ Focus focus_of(const Rig& rig) {
       .low = glm::dvec2(-pi), .high = glm::dvec2(pi), .size = glm::ivec2(map_side)};
   Image<char> lit(sphere.size, 0);
   for (const OutputSpec& output : rig.outputs) {
-    throw_picture(output.optics, rig.viewer.pose.position, sphere,
-                  [&](glm::ivec2 pixel, glm::dvec2, double) { lit.at(pixel.x, pixel.y) = 1; });
+    for (const Viewport& viewport : output.viewports) {
+      throw_picture(viewport, rig.viewer, sphere,
+                    [&](glm::ivec2 pixel, glm::dvec2, double) { lit.at(pixel.x, pixel.y) = 1; });
+    }
   }
 
   std::vector<glm::dvec3> rim;

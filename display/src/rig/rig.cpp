@@ -1,5 +1,9 @@
 #include "cupola/display/rig.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <set>
+
 #include <fmt/core.h>
 
 #include "cupola/display/detail/toml_reader.hpp"
@@ -10,6 +14,22 @@ namespace {
 /// How many eyes lie across and down the output.
 glm::ivec2 packing(Stereo stereo) {
   return {stereo == Stereo::side_by_side ? 2 : 1, stereo == Stereo::top_bottom ? 2 : 1};
+}
+
+void give_local_ports(std::vector<NodeSpec>& nodes) {
+  // Linux lends the ports from 32768 up to outgoing connections.
+  const auto usable = [](std::uint16_t port) { return port >= 1024 && port < 32768; };
+  std::set<std::uint16_t> taken;
+  std::vector<NodeSpec*> homeless;
+  for (NodeSpec& node : nodes) {
+    node.host = "127.0.0.1";
+    if (!usable(node.port) || !taken.insert(node.port).second) homeless.push_back(&node);
+  }
+  std::uint16_t port = 20401;
+  for (NodeSpec* node : homeless) {
+    while (!taken.insert(port).second) ++port;
+    node->port = port;
+  }
 }
 
 }  // namespace
@@ -37,16 +57,59 @@ Rig scaled(Rig rig, double factor) {
   return rig;
 }
 
-std::vector<EyeRegion> eye_regions(const OutputSpec& output) {
-  if (output.stereo == Stereo::none) return {{Eye::centre, {0, 0}, output.size}};
-  const glm::ivec2 half = output.size / packing(output.stereo);
-  return {{Eye::left, {0, 0}, half}, {Eye::right, output.size - half, half}};
+Rig localised(Rig rig) {
+  if (rig.nodes.size() == 1) {
+    rig.nodes.front().host.clear();
+  } else {
+    give_local_ports(rig.nodes);
+  }
+  const auto columns = static_cast<std::size_t>(std::ceil(std::sqrt(rig.outputs.size())));
+  glm::ivec2 corner(0);
+  int next_row = 0;
+  for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
+    OutputSpec& output = rig.outputs[i];
+    if (i % columns == 0) corner = {0, next_row};
+    output.window = {.position = corner,
+                     .monitor = {},
+                     .vsync = output.window.vsync,
+                     .place = output.window.place};
+    corner.x += output.size.x;
+    next_row = std::max(next_row, corner.y + output.size.y);
+  }
+  return rig;
 }
 
-bool is_squeezed(const OutputSpec& output) {
+std::vector<glm::dvec3> lit_directions(const OutputSpec& output, const Head& head) {
+  constexpr int across = 128;
+  std::vector<glm::dvec3> directions;
+  for (const Viewport& viewport : output.viewports) {
+    for (int y = 0; y <= across; ++y) {
+      for (int x = 0; x <= across; ++x) {
+        const auto sight = sight_of(viewport, head, glm::dvec2(x, y) / double{across});
+        if (sight && *sight != glm::dvec3(0)) directions.push_back(glm::normalize(*sight));
+      }
+    }
+  }
+  return directions;
+}
+
+std::vector<Pane> panes_of(const OutputSpec& output) {
   const glm::ivec2 half = output.size / packing(output.stereo);
-  const bool two_dome_masters = std::holds_alternative<Fisheye>(output.optics) && half.x == half.y;
-  return output.stereo != Stereo::none && !two_dome_masters;
+  const bool stereo = output.stereo != Stereo::none;
+  std::vector<Pane> panes;
+  for (std::size_t i = 0; i < output.viewports.size(); ++i) {
+    const Viewport& viewport = output.viewports[i];
+    const glm::ivec2 low =
+        glm::min(glm::ivec2(glm::round(viewport.low * glm::dvec2(half))), half - 1);
+    const glm::ivec2 high =
+        glm::max(glm::ivec2(glm::round(viewport.high * glm::dvec2(half))), low + 1);
+    for (int side = 0; side < (stereo ? 2 : 1); ++side) {
+      Eye eye = viewport.eye.value_or(!stereo ? Eye::centre : side == 0 ? Eye::left : Eye::right);
+      if (output.swap_eyes && eye != Eye::centre) eye = eye == Eye::left ? Eye::right : Eye::left;
+      panes.push_back({i, side, eye, low + side * (output.size - half), high - low});
+    }
+  }
+  return panes;
 }
 
 }  // namespace cupola::display

@@ -80,6 +80,8 @@ WindowHandle open_window(const OutputSpec& output, GLFWwindow* shared) {
   if (spec.fullscreen && monitor == nullptr) monitor = glfwGetPrimaryMonitor();
   hint_hidden_4_5();
   glfwWindowHint(GLFW_DECORATED, spec.borderless ? GLFW_FALSE : GLFW_TRUE);
+  const bool paged = output.stereo == Stereo::quad_buffer;
+  glfwWindowHint(GLFW_STEREO, paged ? GLFW_TRUE : GLFW_FALSE);
   // A projector must not go dark because another window took the focus.
   glfwWindowHint(GLFW_AUTO_ICONIFY, GLFW_FALSE);
   glfwWindowHintString(GLFW_X11_CLASS_NAME, "Cupola");
@@ -88,6 +90,15 @@ WindowHandle open_window(const OutputSpec& output, GLFWwindow* shared) {
   WindowHandle window(glfwCreateWindow(output.size.x, output.size.y, title.c_str(),
                                        spec.fullscreen ? monitor : nullptr, shared),
                       glfwDestroyWindow);
+  if (!window && paged) {
+    throw std::runtime_error(located(
+        output.place,
+        fmt::format(
+            "output \"{}\" asks for quad-buffer stereo, which this OpenGL driver does not offer.\n"
+            "  Turn stereo on in the driver, or choose another \"stereo\", such as "
+            "\"side_by_side\".",
+            output.name)));
+  }
   if (!window) {
     throw std::runtime_error(
         located(output.place,

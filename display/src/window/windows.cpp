@@ -31,12 +31,15 @@ void copy_to(Window& window, const Output& output) {
   const glm::ivec2 fitted = glm::round(glm::dvec2(size) * std::min(ratio.x, ratio.y));
   const glm::ivec2 corner = (room - fitted) / 2;
   glClearColor(0, 0, 0, 1);
-  glClear(GL_COLOR_BUFFER_BIT);
-  // Attaching it anew is what makes another context's drawing visible to this one.
-  glNamedFramebufferTexture(window.reader, GL_COLOR_ATTACHMENT0, output.texture(), 0);
-  glBlitNamedFramebuffer(window.reader, 0, 0, 0, size.x, size.y, corner.x, corner.y,
-                         corner.x + fitted.x, corner.y + fitted.y, GL_COLOR_BUFFER_BIT,
-                         fitted == size ? GL_NEAREST : GL_LINEAR);
+  for (std::size_t page = 0; page < output.page_count(); ++page) {
+    glNamedFramebufferDrawBuffer(0, page == 0 ? GL_BACK_LEFT : GL_BACK_RIGHT);
+    glClear(GL_COLOR_BUFFER_BIT);
+    // Attaching it anew is what makes another context's drawing visible to this one.
+    glNamedFramebufferTexture(window.reader, GL_COLOR_ATTACHMENT0, output.texture(page), 0);
+    glBlitNamedFramebuffer(window.reader, 0, 0, 0, size.x, size.y, corner.x, corner.y,
+                           corner.x + fitted.x, corner.y + fitted.y, GL_COLOR_BUFFER_BIT,
+                           fitted == size ? GL_NEAREST : GL_LINEAR);
+  }
 }
 
 }  // namespace

@@ -39,7 +39,7 @@ class Director {
   Director(const display::Rig& rig, const Scene& scene, const RunOptions& options)
       : options_(options),
         rate_hz_(rig.rate_hz),
-        simulation_(scene, rig, options.view.camera),
+        simulation_(scene, rig, options.view.camera, options.view.pattern),
         pacer_(rig.rate_hz,
                !options.headless && std::ranges::any_of(rig.outputs, [](const auto& output) {
                  return output.window.vsync;
@@ -122,7 +122,10 @@ class Node {
 
   void capture(const std::filesystem::path& directory) const {
     for (const display::Output& output : stage_->outputs()) {
-      display::write_png(directory / (output.spec().name + ".png"), output.read_picture());
+      for (std::size_t page = 0; page < output.page_count(); ++page) {
+        display::write_png(directory / (display::page_name(output.spec(), page) + ".png"),
+                           output.read_picture(page));
+      }
     }
   }
 
@@ -153,7 +156,7 @@ std::vector<display::Picture> render_outputs(const display::Rig& rig, const Scen
   std::vector<std::size_t> all(rig.outputs.size());
   std::iota(all.begin(), all.end(), 0);
   Stage stage(rig, all, scene, view.culling, true);
-  stage.draw(Simulation(scene, rig, view.camera).step(view.start_s));
+  stage.draw(Simulation(scene, rig, view.camera, view.pattern).step(view.start_s));
   std::vector<display::Picture> pictures;
   for (const display::Output& output : stage.outputs()) pictures.push_back(output.read_picture());
   return pictures;

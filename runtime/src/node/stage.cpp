@@ -21,7 +21,11 @@ void Stage::draw(const SceneState& state) {
   if (!renderer_) return;
   renderer_->begin_frame(state);
   for (display::Output& output : outputs_) {
-    output.draw(state.viewer.head, [&](const display::TileView& tile) { renderer_->draw(tile); });
+    if (state.pattern != display::Pattern::none) {
+      output.draw(state.pattern, state.time_s);
+    } else {
+      output.draw(state.viewer.head, [&](const display::TileView& tile) { renderer_->draw(tile); });
+    }
   }
   display::finish_drawing();
   if (windows_) windows_->stage(outputs_);

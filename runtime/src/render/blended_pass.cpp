@@ -5,13 +5,16 @@
 namespace cupola::runtime {
 namespace {
 
-bool in_frustum(const GpuBox& box, glm::dvec3 eye, const glm::dmat3& image_from_world) {
+bool in_frustum(const GpuBox& box, glm::dvec3 eye, double slack_m,
+                const glm::dmat3& image_from_world) {
   const glm::dmat3 rows = glm::transpose(image_from_world);
   const glm::dvec3 centre = glm::dvec3(box.centre) - eye;
   return std::ranges::all_of(
       std::array{rows[2] - rows[0], rows[2] + rows[0], rows[2] - rows[1], rows[2] + rows[1]},
       [&](glm::dvec3 inward) {
-        return glm::dot(centre, inward) + glm::dot(glm::dvec3(box.reach), glm::abs(inward)) >= 0;
+        return glm::dot(centre, inward) +
+                   glm::dot(glm::dvec3(box.reach) + slack_m, glm::abs(inward)) >=
+               0;
       });
 }
 
@@ -41,12 +44,13 @@ void BlendedPass::begin_frame(std::span<const PlacedEntity> entities, glm::dvec3
   std::ranges::sort(far_to_near_);
 }
 
-std::size_t BlendedPass::draw(glm::dvec3 eye, const glm::dmat3* image_from_world,
+std::size_t BlendedPass::draw(glm::dvec3 eye, double slack_m, const glm::dmat3* image_from_world,
                               const GpuMeshes& meshes, const GpuMaterials& materials) {
   instances_.clear();
   batches_.clear();
   for (const auto& [range, slot] : far_to_near_) {
-    if (image_from_world != nullptr && !in_frustum(table_.box_of(slot), eye, *image_from_world))
+    if (image_from_world != nullptr &&
+        !in_frustum(table_.box_of(slot), eye, slack_m, *image_from_world))
       continue;
     instances_.push_back(relative_to(table_.objects()[slot], eye));
     batches_.push_back(table_.batch_of(slot));
@@ -62,9 +66,10 @@ std::size_t BlendedPass::draw(glm::dvec3 eye, const glm::dmat3* image_from_world
     while (end < batches_.size() && batches_[end] == batches_[first]) ++end;
     const Batch& batch = table_.batches()[batches_[first]];
     const MeshRange& range = meshes.range(batch.model, batch.mesh);
-    materials.bind(materials.id(batch.model, batch.material), batch.mirrored);
+    const GLenum primitive =
+        materials.bind(materials.id(batch.model, batch.material), batch.mirrored);
     glDrawElementsInstancedBaseVertexBaseInstance(
-        GL_TRIANGLES, static_cast<GLsizei>(range.index_count), GL_UNSIGNED_INT,
+        primitive, static_cast<GLsizei>(range.index_count), GL_UNSIGNED_INT,
         gl::offset(range.first_index * sizeof(std::uint32_t)), static_cast<GLsizei>(end - first),
         range.base_vertex, static_cast<GLuint>(first));
   }

@@ -20,9 +20,9 @@ class BlendedPass {
   void begin_frame(std::span<const PlacedEntity> entities, glm::dvec3 head);
 
   /// `image_from_world` takes a vector from `eye` to clip (x, y, w); without it nothing is culled.
-  /// Returns how many objects were drawn.
-  std::size_t draw(glm::dvec3 eye, const glm::dmat3* image_from_world, const GpuMeshes& meshes,
-                   const GpuMaterials& materials);
+  /// Points may be drawn up to `slack_m` from their places. Returns how many objects were drawn.
+  std::size_t draw(glm::dvec3 eye, double slack_m, const glm::dmat3* image_from_world,
+                   const GpuMeshes& meshes, const GpuMaterials& materials);
 
  private:
   ObjectTable table_;

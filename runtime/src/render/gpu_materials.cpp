@@ -71,7 +71,7 @@ GpuMaterials::GpuMaterials(const Scene& scene) {
 
 GpuMaterials::Entry GpuMaterials::make_entry(const Model& model, const Material& material) {
   const MaterialBlock block = block_of(material);
-  Entry entry{.program = program_for(material),
+  Entry entry{.programs = &programs_for(material),
               .double_sided = material.double_sided,
               .block = gl::make_buffer(std::span(&block, 1))};
   for (std::size_t role = 0; role < texture_role_count; ++role) {
@@ -84,21 +84,31 @@ GpuMaterials::Entry GpuMaterials::make_entry(const Model& model, const Material&
   return entry;
 }
 
-GLuint GpuMaterials::program_for(const Material& material) {
+const GpuMaterials::Programs& GpuMaterials::programs_for(const Material& material) {
   std::string defines = fmt::format("#define MAPS {}\n", maps_of(material));
   if (material.shading == Shading::unlit) defines += "#define UNLIT\n";
   if (material.alpha == Alpha::mask) defines += "#define MASK\n";
   if (material.alpha == Alpha::blend) defines += "#define BLEND\n";
   if (!sampler_does_anisotropy())
     defines += fmt::format("#define ANISOTROPY {}\n", wanted_anisotropy);
-  gl::Program& program = programs_[{material.shading, defines}];
-  if (program.name() == 0) {
-    std::string name = "material";
-    if (material.shading == Shading::facade) name = "facade";
-    if (material.shading == Shading::street) name = "street";
-    program = gl::make_program({name + ".vert", name + ".frag"}, defines);
+  std::string name = "material";
+  if (material.shading == Shading::facade) name = "facade";
+  if (material.shading == Shading::street) name = "street";
+  Programs& programs = programs_[{name, defines}];
+  if (programs.plain.name() == 0)
+    programs.plain = gl::make_program({name + ".vert", name + ".frag"}, defines);
+  return programs;
+}
+
+void GpuMaterials::set_omnidirectional(bool on) {
+  omnidirectional_ = on;
+  for (auto& [key, programs] : programs_) {
+    if (!on || programs.omnidirectional.name() != 0) continue;
+    const auto& [name, defines] = key;
+    programs.omnidirectional =
+        gl::make_program({"patch.vert", "patch.tesc", name + ".vert:.tese", name + ".frag"},
+                         defines + "#define OMNIDIRECTIONAL\n");
   }
-  return program.name();
 }
 
 GLuint GpuMaterials::texture_for(const display::Picture& image, bool srgb) {
@@ -133,9 +143,9 @@ GLuint GpuMaterials::sampler_for(const TextureUse& use) {
   return name;
 }
 
-void GpuMaterials::bind(std::uint32_t id, bool mirrored) const {
+GLenum GpuMaterials::bind(std::uint32_t id, bool mirrored) const {
   const Entry& entry = entries_[id];
-  glUseProgram(entry.program);
+  glUseProgram((omnidirectional_ ? entry.programs->omnidirectional : entry.programs->plain).name());
   glBindBufferBase(GL_UNIFORM_BUFFER, material_binding, entry.block.name());
   glBindTextures(0, texture_role_count, entry.textures.data());
   glBindSamplers(0, texture_role_count, entry.samplers.data());
@@ -145,6 +155,7 @@ void GpuMaterials::bind(std::uint32_t id, bool mirrored) const {
   } else {
     glEnable(GL_CULL_FACE);
   }
+  return omnidirectional_ ? GL_PATCHES : GL_TRIANGLES;
 }
 
 }  // namespace cupola::runtime

@@ -24,12 +24,20 @@ class GpuMaterials {
     return ids_[model][material];
   }
 
-  /// Sets the program, textures and face culling.
-  void bind(std::uint32_t id, bool mirrored) const;
+  /// Chooses the programs that bend the world for omnidirectional stereo, or the plain ones. The
+  /// former are compiled when first chosen.
+  void set_omnidirectional(bool on);
+
+  /// Sets the program, textures and face culling. Returns the primitive to draw triangles as.
+  [[nodiscard]] GLenum bind(std::uint32_t id, bool mirrored) const;
 
  private:
+  struct Programs {
+    gl::Program plain;
+    gl::Program omnidirectional;
+  };
   struct Entry {
-    GLuint program = 0;
+    const Programs* programs = nullptr;
     std::array<GLuint, texture_role_count> textures{};
     std::array<GLuint, texture_role_count> samplers{};
     bool double_sided = false;
@@ -37,13 +45,14 @@ class GpuMaterials {
   };
 
   [[nodiscard]] Entry make_entry(const Model& model, const Material& material);
-  [[nodiscard]] GLuint program_for(const Material& material);
+  [[nodiscard]] const Programs& programs_for(const Material& material);
   [[nodiscard]] GLuint texture_for(const display::Picture& image, bool srgb);
   [[nodiscard]] GLuint sampler_for(const TextureUse& use);
 
   std::vector<std::vector<std::uint32_t>> ids_;
   std::vector<Entry> entries_;
-  std::map<std::pair<Shading, std::string>, gl::Program> programs_;
+  bool omnidirectional_ = false;
+  std::map<std::pair<std::string, std::string>, Programs> programs_;  ///< By shader and defines.
   std::map<std::pair<const display::Picture*, bool>, gl::Texture> textures_;
   std::map<std::tuple<Wrap, Wrap, bool>, gl::Sampler> samplers_;
 };

@@ -35,8 +35,9 @@ std::vector<Run> runs_of(const ObjectTable& table, const GpuMaterials& materials
   return runs;
 }
 
-/// `frustum` is in the world frame.
-ViewBlock view_block(const display::Frustum& frustum, const Environment& environment) {
+/// `frustum` and `ring` are in the world frame.
+ViewBlock view_block(const display::Frustum& frustum, glm::dvec3 ring,
+                     const Environment& environment) {
   const glm::vec3 eye_high = frustum.eye;
   const double fog = environment.visibility_m > 0 ? std::log(20.0) / environment.visibility_m : 0;
   return {.clip_from_world = display::clip_from_room(frustum, near_m),
@@ -49,7 +50,8 @@ ViewBlock view_block(const display::Frustum& frustum, const Environment& environ
           .sun = {environment.sun, 0},
           .zenith = {environment.zenith, 0},
           .horizon = {environment.horizon, 0},
-          .ground = {environment.ground, 0}};
+          .ground = {environment.ground, 0},
+          .ring = {ring, 0}};
 }
 
 }  // namespace
@@ -75,7 +77,7 @@ struct Renderer::Parts {
   gl::Buffer view = gl::make_buffer(sizeof(ViewBlock));
   gl::Program sky = gl::make_program({"sky.vert", "sky.frag"});
   gl::VertexArray no_attributes = gl::make_vertex_array();
-  Pose room;
+  Viewer viewer;
   std::size_t blended_drawn = 0;
 
   void draw_picked(Pick pick) {
@@ -83,8 +85,7 @@ struct Renderer::Parts {
     meshes.bind(culler.instances());
     glBindBuffer(GL_DRAW_INDIRECT_BUFFER, culler.commands().name());
     for (const Run& run : runs) {
-      materials.bind(run.material, run.mirrored);
-      glMultiDrawElementsIndirect(GL_TRIANGLES, GL_UNSIGNED_INT,
+      glMultiDrawElementsIndirect(materials.bind(run.material, run.mirrored), GL_UNSIGNED_INT,
                                   gl::offset(run.first_batch * sizeof(DrawCommand)),
                                   run.batch_count, sizeof(DrawCommand));
     }
@@ -127,19 +128,20 @@ Renderer::~Renderer() = default;
 
 void Renderer::begin_frame(const SceneState& state) {
   const std::vector<PlacedEntity> entities = place_entities(state);
-  const Pose& room = parts_->room = state.viewer.room;
+  parts_->viewer = state.viewer;
   parts_->culler.begin_frame(parts_->opaque.update(entities));
-  parts_->blended.begin_frame(entities,
-                              room.position + room.rotation * state.viewer.head.pose.position);
+  parts_->blended.begin_frame(entities, in_world(state.viewer, state.viewer.head.pose.position));
   parts_->blended_drawn = 0;
 }
 
 void Renderer::draw(const display::TileView& tile) {
   Parts& p = *parts_;
   display::Frustum frustum = tile.frustum;
-  frustum.eye = p.room.position + p.room.rotation * frustum.eye;
-  frustum.room_from_view = glm::mat3_cast(p.room.rotation) * frustum.room_from_view;
-  const ViewBlock block = view_block(frustum, p.environment);
+  frustum.eye = in_world(p.viewer, frustum.eye);
+  frustum.room_from_view = glm::mat3_cast(p.viewer.room.rotation) * frustum.room_from_view;
+  const glm::dvec3 ring = p.viewer.room.rotation * tile.ring * p.viewer.room_scale;
+  p.materials.set_omnidirectional(ring != glm::dvec3(0));
+  const ViewBlock block = view_block(frustum, ring, p.environment);
   gl::upload(p.view, std::span(&block, 1));
   glBindBufferBase(GL_UNIFORM_BUFFER, 0, p.view.name());
 
@@ -151,8 +153,9 @@ void Renderer::draw(const display::TileView& tile) {
   }
   p.draw_sky(tile.size);
   const glm::dmat3 image = display::image_from_room(frustum);
-  p.blended_drawn += p.blended.draw(frustum.eye, p.culling == Culling::none ? nullptr : &image,
-                                    p.meshes, p.materials);
+  p.blended_drawn +=
+      p.blended.draw(frustum.eye, glm::length(ring), p.culling == Culling::none ? nullptr : &image,
+                     p.meshes, p.materials);
 }
 
 std::size_t Renderer::objects_drawn() const {

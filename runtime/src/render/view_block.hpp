@@ -20,6 +20,7 @@ struct ViewBlock {
   glm::vec4 zenith;
   glm::vec4 horizon;
   glm::vec4 ground;
+  glm::vec4 ring;
 };
 
 }  // namespace cupola::runtime

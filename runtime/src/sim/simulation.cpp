@@ -13,15 +13,23 @@ constexpr double longest_step_s = 0.5;
 
 }  // namespace
 
-Simulation::Simulation(const Scene& scene, const display::Rig& rig, std::optional<Pose> held_camera)
+Simulation::Simulation(const Scene& scene, const display::Rig& rig, std::optional<Pose> held_camera,
+                       display::Pattern pattern)
     : scene_(scene),
       held_camera_(held_camera),
+      placement_(rig.scene),
       camera_pose_(scene.camera.pose),
       speed_m_s_(scene.camera.speed_m_s) {
   if (scene.camera.framing && !held_camera) {
-    camera_pose_ = frame(*scene.camera.framing, display::focus_of(rig), rig.viewer.pose.position);
+    camera_pose_ = frame(*scene.camera.framing, display::focus_of(rig),
+                         rig.viewer.pose.position / rig.scene.scale);
+    // Framing is of the room as it will finally stand, so the placement is taken back out.
+    camera_pose_.rotation = camera_pose_.rotation * rig.scene.rotation;
+    camera_pose_.position += camera_pose_.rotation * rig.scene.offset / rig.scene.scale;
   }
   state_.viewer.head = rig.viewer;
+  state_.viewer.room_scale = 1 / rig.scene.scale;
+  state_.pattern = pattern;
   for (const Entity& entity : scene.entities) state_.entities.push_back(entity.initial);
 }
 
@@ -48,10 +56,11 @@ const SceneState& Simulation::step(double time_s, const display::Controls& contr
   }
 
   speed_m_s_ = std::clamp(speed_m_s_ * std::pow(1.25, controls.speed_steps), 1e-6, 1e9);
-  Pose& room = state_.viewer.room;
-  if (!flying_ || controls.reset) room = held_camera_ ? *held_camera_ : scene_camera();
+  if (!flying_ || controls.reset) flown_ = held_camera_ ? *held_camera_ : scene_camera();
   flying_ = !held_camera_ && !controls.reset && (flying_ || steers(controls));
-  if (flying_ && steers(controls)) room = fly(room, controls, speed_m_s_, step_s);
+  if (flying_ && steers(controls)) flown_ = fly(flown_, controls, speed_m_s_, step_s);
+  state_.viewer.room = {flown_.position - flown_.rotation * placement_.offset / placement_.scale,
+                        flown_.rotation * glm::inverse(placement_.rotation)};
   return state_;
 }
 

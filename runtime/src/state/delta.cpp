@@ -1,5 +1,6 @@
-// A delta is the time, the viewer and the number of entities, then for each entity that changed its
-// index, a byte that says which fields follow, and those fields. Numbers are sent bit for bit.
+// A delta is the time, the viewer, the pattern and the number of entities, then for each entity
+// that changed its index, a byte that says which fields follow, and those fields. Numbers are sent
+// bit for bit.
 
 #include <algorithm>
 #include <array>
@@ -77,6 +78,9 @@ void get_entity(ByteReader& in, std::uint32_t index, EntityState& entity) {
 SceneState applied(SceneState state, ByteReader in) {
   state.time_s = get_finite<double>(in);
   state.viewer = get_finite<Viewer>(in);
+  state.pattern = in.get<display::Pattern>();
+  if (static_cast<std::size_t>(state.pattern) >= display::pattern_names.size())
+    throw Malformed("its pattern is unknown");
   const auto count = in.get<std::uint32_t>();
   if (count > max_entities) throw Malformed("it has more than a million entities");
   state.entities.resize(count);
@@ -95,6 +99,7 @@ std::vector<std::byte> encode_delta(const SceneState& before, const SceneState& 
   ByteWriter out(bytes);
   out.put(after.time_s);
   out.put(after.viewer);
+  out.put(after.pattern);
   out.put(static_cast<std::uint32_t>(after.entities.size()));
   const EntityState fresh;
   for (std::uint32_t i = 0; i < after.entities.size(); ++i) {

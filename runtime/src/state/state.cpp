@@ -9,6 +9,10 @@ glm::dmat4 matrix_of(const Transform& transform) {
   return matrix;
 }
 
+glm::dvec3 in_world(const Viewer& viewer, glm::dvec3 point) {
+  return viewer.room.position + viewer.room.rotation * point * viewer.room_scale;
+}
+
 std::vector<PlacedEntity> place_entities(const SceneState& state) {
   std::vector<PlacedEntity> placed;
   placed.reserve(state.entities.size());

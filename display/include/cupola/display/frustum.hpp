@@ -25,6 +25,10 @@ struct Frustum {
 /// Returns nothing when the eye is in or behind the wall's plane.
 [[nodiscard]] std::optional<Frustum> frustum_through(const Wall& wall, glm::dvec3 eye);
 
+/// The plane one metre ahead of a turned frame, between these tangents: left to right, and bottom
+/// to top.
+[[nodiscard]] Plane plane_at_tangents(glm::dvec2 across, glm::dvec2 upward, glm::dquat rotation);
+
 /// Takes a direction from the eye, in the room frame, to clip (x, y, w).
 [[nodiscard]] glm::dmat3 image_from_room(const Frustum& frustum);
 

@@ -4,9 +4,11 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <string>
 
 #include "cupola/display/frustum.hpp"
 #include "cupola/display/image.hpp"
+#include "cupola/display/pattern.hpp"
 #include "cupola/display/rig.hpp"
 
 namespace cupola::display {
@@ -17,6 +19,9 @@ struct TileView {
   std::uint32_t id = 0;  ///< Unique in the rig, and the same from frame to frame.
   Eye eye = Eye::centre;
   Frustum frustum;
+  /// Not zero for omnidirectional stereo. The frustum then starts between the eyes, and each point
+  /// is to be drawn less `omnidirectional_offset(ring, point - frustum.eye)`.
+  glm::dvec3 ring{0};
   glm::ivec2 size{0};  ///< The viewport, at the lower left. The textures may be larger.
   int samples = 1;
   unsigned framebuffer = 0;
@@ -43,10 +48,17 @@ class Output {
   /// Has `draw_tile` render every tile of every eye, and warps them into the finished picture.
   void draw(const Head& head, const DrawTile& draw_tile);
 
+  /// Shows a test pattern instead. Only `Pattern::sweep` depends on the time.
+  void draw(Pattern pattern, double time_s);
+
   [[nodiscard]] const OutputSpec& spec() const;
-  [[nodiscard]] unsigned texture() const;  ///< The finished picture, bottom row first.
-  [[nodiscard]] Picture read_picture() const;
-  [[nodiscard]] Image<glm::vec4> read_measurement() const;
+
+  /// Two where the eyes have a picture each, left first: with quad-buffer stereo, and when an
+  /// anaglyph is measured. Otherwise one.
+  [[nodiscard]] std::size_t page_count() const;
+  [[nodiscard]] unsigned texture(std::size_t page = 0) const;  ///< Bottom row first.
+  [[nodiscard]] Picture read_picture(std::size_t page = 0) const;
+  [[nodiscard]] Image<glm::vec4> read_measurement(std::size_t page = 0) const;
 
   [[nodiscard]] std::size_t pixels_lit() const;     ///< Over both eyes.
   [[nodiscard]] std::size_t pixels_shaded() const;  ///< The area of the tiles last drawn.
@@ -55,6 +67,9 @@ class Output {
   struct Parts;
   std::unique_ptr<Parts> parts_;
 };
+
+/// What a page's files are called: the output's name, and for a second page ".right" after it.
+[[nodiscard]] std::string page_name(const OutputSpec& output, std::size_t page);
 
 /// Blocks until the GPU has done all that it was given, so that a swap can follow at once.
 /// Throws `std::runtime_error` if OpenGL has reported an error, such as running out of memory.

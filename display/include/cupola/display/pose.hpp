@@ -10,6 +10,9 @@ namespace cupola::display {
 /// roll lowers the right side.
 [[nodiscard]] glm::dquat rotation_from_degrees(glm::dvec3 yaw_pitch_roll);
 
+/// The inverse of `rotation_from_degrees`, with a pitch from -90 to 90.
+[[nodiscard]] glm::dvec3 degrees_of(glm::dquat rotation);
+
 /// The yaw and pitch, in degrees, that turn forward into `direction`. The roll is zero.
 [[nodiscard]] glm::dvec3 degrees_toward(glm::dvec3 direction);
 

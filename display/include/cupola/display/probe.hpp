@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 #include "cupola/display/image.hpp"
 #include "cupola/display/rig.hpp"
@@ -14,7 +15,7 @@ struct Measurement {
 };
 
 /// Draws a world whose colour is its direction through the same tiles and warp pass as a show.
-/// Needs a current OpenGL context.
-[[nodiscard]] Measurement probe(const Rig& rig, std::size_t output);
+/// Gives one measurement for each of the output's pages. Needs a current OpenGL context.
+[[nodiscard]] std::vector<Measurement> probe(const Rig& rig, std::size_t output);
 
 }  // namespace cupola::display

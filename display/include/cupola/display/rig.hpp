@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -9,8 +10,8 @@
 #include <vector>
 
 #include "cupola/display/errors.hpp"
-#include "cupola/display/optics.hpp"
 #include "cupola/display/pose.hpp"
+#include "cupola/display/viewport.hpp"
 
 namespace cupola::display {
 
@@ -22,7 +23,25 @@ struct NodeSpec {
   Place place;  ///< Of the address, where there is one.
 };
 
-enum class Stereo { none, side_by_side, top_bottom };
+struct ScreenSpec {
+  std::string name;
+  Surface surface;
+  Place place;
+};
+
+/// How a window carries two eyes. The left comes first: in the left or top half, the top row, the
+/// left column or the top left pixel, and behind the red filter.
+enum class Stereo {
+  none,
+  side_by_side,
+  top_bottom,
+  quad_buffer,
+  anaglyph,
+  anaglyph_dubois,
+  rows,
+  columns,
+  checkerboard
+};
 
 struct WindowSpec {
   /// The top left corner in pixels: on `monitor` if one is given, else on the desktop.
@@ -34,16 +53,37 @@ struct WindowSpec {
   Place place;
 };
 
+/// A 3D table from encoded colour to encoded colour.
+struct ColourTable {
+  int side = 0;
+  glm::vec3 low{0};  ///< The input at the table's first and last entries.
+  glm::vec3 high{1};
+  std::vector<glm::vec3> entries;  ///< Red changes fastest, then green.
+};
+
 struct OutputSpec {
   std::string name;
-  std::size_t node = 0;  ///< Index into `Rig::nodes`.
-  glm::ivec2 size{0};    ///< The whole window, with both eyes if they are packed.
-  Optics optics;
+  std::string type;                 ///< As the file gives it, for reports.
+  std::size_t node = 0;             ///< Index into `Rig::nodes`.
+  glm::ivec2 size{0};               ///< The whole window, with both eyes if they are packed.
+  std::vector<Viewport> viewports;  ///< Never empty. A later one is drawn over an earlier.
   Stereo stereo = Stereo::none;
+  bool swap_eyes = false;
+  bool omnidirectional = false;  ///< The eyes turn to face whatever they look at.
   double gamma = 2.2;
+  glm::dvec3 gain{1};  ///< In linear light.
+  std::shared_ptr<const ColourTable> colour_table;
+  bool dither = false;
   int samples = 4;  ///< Multisampling; lowered to what the driver has.
   WindowSpec window;
   Place place;
+};
+
+/// How a scene lies in the room: `room = rotation * (offset + scale * scene)`.
+struct ScenePlacement {
+  glm::dvec3 offset{0};
+  glm::dquat rotation{1, 0, 0, 0};
+  double scale = 1;
 };
 
 /// An installation: its computers, its displays and where the viewer sits.
@@ -51,21 +91,23 @@ struct Rig {
   std::string file;
   double rate_hz = 60;
   Head viewer;
+  double viewer_reach_m = 0;  ///< How far the head can move with no loss of sharpness.
+  ScenePlacement scene;
   double join_timeout_s = 60;
   double frame_timeout_s = 30;
   std::vector<NodeSpec> nodes;  ///< Never empty. The first leads.
+  std::vector<ScreenSpec> screens;
   std::vector<OutputSpec> outputs;
-  std::uint64_t fingerprint = 0;  ///< Equal for files that differ only in comments and layout.
+  std::vector<std::string> notes;  ///< What reading it left out or had to choose, with places.
+  /// Of the file's values and the files that it names, whatever its comments and layout.
+  std::uint64_t fingerprint = 0;
 };
 
-/// Reads and validates a rig file. Throws `InputError`.
+/// Reads and validates a rig file, or any format that `import_rig` knows. Throws `InputError`.
 [[nodiscard]] Rig read_rig(const std::filesystem::path& path);
 
-/// As `read_rig`, for text in memory. `file` is the name that errors give.
+/// Reads a rig file's text. Errors name `file`, and other files are found beside it.
 [[nodiscard]] Rig parse_rig(std::string_view text, const std::string& file);
-
-/// What is allowed but probably not meant, each with its place.
-[[nodiscard]] std::vector<std::string> warnings_for(const Rig& rig);
 
 /// The index of the node called `name`. Throws `InputError`, listing the nodes that there are.
 [[nodiscard]] std::size_t find_node(const Rig& rig, std::string_view name);
@@ -74,18 +116,24 @@ struct Rig {
 /// The geometry stays as it is.
 [[nodiscard]] Rig scaled(Rig rig, double factor);
 
-/// Where one eye's picture lies in its output, in pixels from the top left.
-struct EyeRegion {
-  Eye eye = Eye::centre;
+/// The rig with every node on this machine, each on a port of its own, and its windows laid out
+/// side by side on whatever monitor there is.
+[[nodiscard]] Rig localised(Rig rig);
+
+/// Unit directions from the head to what the output lights, on a grid of 129 by 129 over each
+/// viewport, edges included.
+[[nodiscard]] std::vector<glm::dvec3> lit_directions(const OutputSpec& output, const Head& head);
+
+/// One eye's picture of one viewport, in pixels from the top left of the window.
+struct Pane {
+  std::size_t viewport = 0;
+  int side = 0;           ///< 0 for what reaches the audience's left eye, or both; 1 for the right.
+  Eye eye = Eye::centre;  ///< Whose view it shows.
   glm::ivec2 origin{0};
   glm::ivec2 size{0};
 };
 
-/// One region for mono; left, then right, for stereo.
-[[nodiscard]] std::vector<EyeRegion> eye_regions(const OutputSpec& output);
-
-/// Whether each half of packed stereo holds a view of the whole output's shape, for the display to
-/// stretch back. That is always so, except for a fisheye whose halves are square.
-[[nodiscard]] bool is_squeezed(const OutputSpec& output);
+/// Viewport by viewport, and within each the left side first.
+[[nodiscard]] std::vector<Pane> panes_of(const OutputSpec& output);
 
 }  // namespace cupola::display

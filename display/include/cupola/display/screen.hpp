@@ -1,7 +1,10 @@
 #pragma once
 
+#include <array>
+#include <memory>
 #include <optional>
 #include <variant>
+#include <vector>
 
 #include <glm/glm.hpp>
 
@@ -22,6 +25,7 @@ class Cylinder {
   Cylinder(glm::dvec3 centre, double radius_m, double arc_deg, double bottom_m, double top_m);
 
   [[nodiscard]] std::optional<double> first_hit(glm::dvec3 origin, glm::dvec3 direction) const;
+  [[nodiscard]] std::vector<glm::dvec3> spread(int count) const;
 
  private:
   glm::dvec3 centre_;
@@ -37,6 +41,7 @@ class Sphere {
   Sphere(glm::dvec3 centre, double radius_m, double aperture_deg, double tilt_deg);
 
   [[nodiscard]] std::optional<double> first_hit(glm::dvec3 origin, glm::dvec3 direction) const;
+  [[nodiscard]] std::vector<glm::dvec3> spread(int count) const;
   [[nodiscard]] glm::dvec3 pole() const { return pole_; }
 
  private:
@@ -46,7 +51,24 @@ class Sphere {
   glm::dvec3 pole_;
 };
 
-using Surface = std::variant<Plane, Cylinder, Sphere>;
+/// A screen of any shape, from at least one triangle. Copies share the triangles.
+class MeshScreen {
+ public:
+  using Triangle = std::array<glm::dvec3, 3>;
+  explicit MeshScreen(std::vector<Triangle> triangles);
+
+  [[nodiscard]] std::optional<double> first_hit(glm::dvec3 origin, glm::dvec3 direction) const;
+  [[nodiscard]] std::vector<glm::dvec3> spread(int count) const;
+
+ private:
+  struct Tree;
+  std::shared_ptr<const Tree> tree_;
+};
+
+using Surface = std::variant<Plane, Cylinder, Sphere, MeshScreen>;
+
+/// About `count` points of the surface, each standing for the same area.
+[[nodiscard]] std::vector<glm::dvec3> spread_over(const Surface& surface, int count);
 
 /// The least positive `t` for which `origin + t * direction` lies on the surface. Either side of a
 /// surface catches light, so rear projection needs nothing special.

@@ -18,6 +18,7 @@ struct ViewOptions {
   std::optional<Pose> camera;  ///< Holds the room at this pose in the world.
   double start_s = 0;          ///< The simulated time of the first frame.
   Culling culling = Culling::occlusion;
+  display::Pattern pattern = display::Pattern::none;
 };
 
 struct RunOptions {

@@ -13,7 +13,8 @@ class Simulation {
  public:
   /// With `held_camera`, the room stays at that pose in the world whatever the scene or the
   /// controls say. `scene` must outlive this.
-  Simulation(const Scene& scene, const display::Rig& rig, std::optional<Pose> held_camera = {});
+  Simulation(const Scene& scene, const display::Rig& rig, std::optional<Pose> held_camera = {},
+             display::Pattern pattern = display::Pattern::none);
 
   /// The state at `time_s`. Touching the controls leaves the scene's camera for free flight.
   const SceneState& step(double time_s, const display::Controls& controls = {});
@@ -23,7 +24,9 @@ class Simulation {
 
   const Scene& scene_;
   std::optional<Pose> held_camera_;
+  display::ScenePlacement placement_;
   Pose camera_pose_;
+  Pose flown_;  ///< The room, before the rig's placement of the scene.
   double speed_m_s_;
   bool stepped_ = false;
   bool flying_ = false;

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "cupola/display/pattern.hpp"
 #include "cupola/display/pose.hpp"
 
 // All that changes in a show. A picture is a function of this and of the scene's fixed content.
@@ -33,16 +34,21 @@ struct EntityState {
 };
 
 struct Viewer {
-  Pose room;           ///< Where the room is in the world.
-  display::Head head;  ///< Where the head is in the room.
+  Pose room;              ///< Where the room is in the world.
+  double room_scale = 1;  ///< World metres for each metre of the room.
+  display::Head head;     ///< Where the head is in the room.
 
   bool operator==(const Viewer&) const = default;
 };
+
+/// Where a point of the room is in the world.
+[[nodiscard]] glm::dvec3 in_world(const Viewer& viewer, glm::dvec3 point);
 
 struct SceneState {
   double time_s = 0;
   Viewer viewer;
   std::vector<EntityState> entities;
+  display::Pattern pattern = display::Pattern::none;  ///< Shown in place of the scene.
 
   bool operator==(const SceneState&) const = default;
 };

@@ -15,7 +15,14 @@ namespace cupola::display::detail {
 /// Throws `InputError`, naming `file`.
 [[nodiscard]] std::string decode_text(std::string bytes, const std::string& file);
 
-/// A path that was written inside `file`, perhaps on Windows, as a path from here.
+[[nodiscard]] bool is_utf8(std::string_view bytes);
+
+/// From an `encoding` that iconv knows. Throws `InputError`, naming `file`.
+[[nodiscard]] std::string to_utf8(std::string bytes, const std::string& encoding,
+                                  const std::string& file);
+
+/// A path that was written inside `file` as a path from here. It may have been written on Windows,
+/// with backslashes and with no regard to case.
 [[nodiscard]] std::filesystem::path path_beside(const std::filesystem::path& file,
                                                 std::string written);
 

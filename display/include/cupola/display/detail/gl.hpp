@@ -73,6 +73,7 @@ void float_attribute(const VertexArray& array, GLuint location, GLuint binding, 
                      std::size_t offset);
 
 /// Links files of shaders/, whose extensions name their stages. `defines` goes before each.
+/// "a.vert:.tese" is the file a.vert compiled for another stage.
 [[nodiscard]] Program make_program(std::initializer_list<std::string_view> files,
                                    const std::string& defines = {});
 

@@ -30,8 +30,10 @@ struct Range {
 class Table {
  public:
   /// The top level of a file whose `format` key, if present, is at most `newest_format`.
+  /// If the text was made from `file`, `lines` gives the line there that each of its own stands
+  /// for.
   [[nodiscard]] static Table parse(std::string_view text, const std::string& file,
-                                   int newest_format);
+                                   int newest_format, std::vector<int> lines = {});
 
   /// Refuses every other key. Call it first, so that a misspelt key is not reported as missing.
   void allow(const Names& keys) const;
@@ -53,6 +55,9 @@ class Table {
                                 Fallback<glm::dvec3> fallback = {}) const;
   [[nodiscard]] glm::ivec2 ivec2(std::string_view key, Range range) const;
   [[nodiscard]] glm::ivec3 ivec3(std::string_view key, Range range) const;
+
+  /// A list of texts; none if the key is absent.
+  [[nodiscard]] std::vector<std::string> texts(std::string_view key) const;
 
   /// The index in `options` of the key's text.
   [[nodiscard]] std::size_t choice(std::string_view key, const Names& options,
@@ -87,8 +92,12 @@ class NameIndex {
 
   /// The index of the table that `key` of `user` names.
   [[nodiscard]] std::size_t find(const Table& user, std::string_view key) const;
+  /// The same for a list of names.
+  [[nodiscard]] std::vector<std::size_t> find_all(const Table& user, std::string_view key) const;
 
  private:
+  [[nodiscard]] std::size_t index_of(const std::string& name, const Place& place) const;
+
   std::string kind_;
   std::map<std::string, std::size_t> indices_;
 };

@@ -1,0 +1,21 @@
+# Every reader of a user's file, with a sample. The damage tests and the fuzz targets share them.
+add_library(test_readers STATIC readers.cpp)
+target_include_directories(test_readers PUBLIC .. ${PROJECT_SOURCE_DIR}/display/src)
+target_link_libraries(test_readers PUBLIC cupola::display fmt::fmt)
+cupola_strict(test_readers)
+
+# Compiled in every build, so that it cannot rot, but linked only with libFuzzer.
+add_library(fuzz_entry OBJECT fuzz_entry.cpp)
+target_link_libraries(fuzz_entry PUBLIC test_readers)
+cupola_strict(fuzz_entry)
+
+if(CUPOLA_FUZZ)
+  add_custom_target(fuzzers)
+  foreach(reader rig sgct_json sgct_xml flightgear ndisplay domeprojection_index mpcdi_zip mpcdi_xml
+          bourke obj pfm domeprojection_warp domeprojection_frustum scalable cube image)
+    add_executable(fuzz_${reader})
+    target_link_libraries(fuzz_${reader} PRIVATE fuzz_entry)
+    target_link_options(fuzz_${reader} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(fuzzers fuzz_${reader})
+  endforeach()
+endif()
