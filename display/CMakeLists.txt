@@ -15,6 +15,7 @@ cupola_module(display
   src/formats/obj.cpp
   src/formats/pfm.cpp
   src/formats/scalable.cpp
+  src/formats/sciss.cpp
   src/formats/warp_files.cpp
   src/geometry/blend.cpp
   src/geometry/frustum.cpp

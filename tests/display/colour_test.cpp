@@ -97,9 +97,9 @@ TEST_F(Colour, BlackIsLiftedOutsideOverlapsToMatchTheDoubleBlackWithin) {
       pictures.push_back(paint(rig, glm::vec3(light), glm::vec3(0), i)[0]);
     const Picture seen = display::preview(rig, pictures, 360);
     const int middle = seen.size.y / 2;
-    // To what the pictures ask for, one projector leaks 0.01 and two leak 0.02.
-    EXPECT_NEAR(seen.at(180, middle).g, code_for(0.98 * light + 0.02 - 0.01), 1.5);
-    EXPECT_NEAR(seen.at(240, middle).g, code_for(0.98 * light + 0.02 - 0.02), 1.5);
+    // Two projectors leak 0.02 where they overlap, so that is the black of the whole screen.
+    EXPECT_NEAR(seen.at(180, middle).g, code_for(0.98 * light + 0.02), 1.5);
+    EXPECT_NEAR(seen.at(240, middle).g, code_for(0.98 * light + 0.02), 1.5);
   }
 }
 

@@ -50,7 +50,11 @@ TEST_F(Import, WhatHasNoMeaningHereIsNamedWithItsLine) {
 
 TEST_F(Import, AnImpossibleValueIsPlacedInTheSitesFile) {
   EXPECT_THAT(error_of([&] { read("a.json", replaced(sgct, "80.5", "200")); }),
-              HasSubstr("a.json:5: "));
+              HasSubstr(R"(a.json:6: "left" and "right" are 100 and 100)"));
+  EXPECT_THAT(error_of([&] { read("a.json", replaced(sgct, R"("x": 0.5)", R"("x": -0.2)")); }),
+              HasSubstr("a.json:5: this viewport"));
+  EXPECT_THAT(error_of([&] { read("a.json", replaced(sgct, "27.5", "270")); }),
+              HasSubstr("a.json:8: "));
   EXPECT_THAT(error_of([&] { read("a.json", replaced(sgct, "27.5", "\"steep\"")); }),
               HasSubstr(R"(a.json:8: "tilt" must be a number)"));
   EXPECT_THAT(error_of([&] { read("a.json", "{}"); }), HasSubstr("not a configuration of SGCT"));
@@ -94,6 +98,17 @@ TEST_F(Import, NdisplaysAxesUnitsAndParentsBecomeTheRooms) {
   EXPECT_EQ(rig.outputs[0].viewports[0].eye, display::Eye::right);
   EXPECT_EQ(rig.nodes[0].name, "b");
   EXPECT_NE(rig.nodes[0].port, rig.nodes[1].port);
+}
+
+TEST_F(Import, NdisplaysFeaturesAreNamedOnlyWhenTheyAreOn) {
+  const std::string sample = reader_called("ndisplay").sample;
+  const auto notes_with = [&](const std::string& more) {
+    return read("a.ndisplay", replaced(sample, R"("region")", more + R"(, "region")")).notes;
+  };
+  EXPECT_THAT(notes_with(R"("overscan": { "bEnabled": false }, "bufferRatio": 1)"),
+              testing::IsEmpty());
+  EXPECT_THAT(notes_with(R"("overscan": { "bEnabled": true })"),
+              testing::ElementsAre(HasSubstr(R"("overscan" has no meaning)")));
 }
 
 TEST_F(Import, NdisplaysOtherPoliciesAndCircularParentsAreRefusedByName) {

@@ -116,6 +116,28 @@ TEST_F(Mpcdi, AlphaAndBetaMapsAreReadWithTheirGammaOrNamedIfMissing) {
               HasSubstr(R"(it lacks "a.png", the alphaMap of region "r")"));
 }
 
+TEST_F(Mpcdi, RegionsThatShareAnIdTakeTheirFilesetsInOrderAndAStrayFilesetIsAnError) {
+  const std::string one = manifest_of("3d", frustum(0), warp);
+  const std::string buffer =
+      one.substr(one.find("<buffer"), one.find("</display>") - one.find("<buffer"));
+  const std::string second_set = R"(<fileset region="R"/></files>)";
+  const display::Rig rig =
+      package(replaced(replaced(one, "</display>", buffer + "</display>"), "</files>", second_set),
+              middle_half);
+  EXPECT_NE(rig.outputs.at(0).viewports[0].warp, nullptr);
+  EXPECT_EQ(rig.outputs.at(1).viewports[0].warp, nullptr);
+  EXPECT_THAT(
+      error_of([&] { package(replaced(one, R"(region="r")", R"(region="q")"), middle_half); }),
+      HasSubstr(R"(for region "q")"));
+}
+
+TEST_F(Mpcdi, PackedStereoIsExportedAsOneEyesPicture) {
+  const display::Rig pair =
+      read("r.toml",
+           "output = [{ name = 'o', type = 'fisheye', size = [64, 32], stereo = 'side_by_side' }]");
+  EXPECT_EQ(read("back.mpcdi", display::export_mpcdi(pair)).outputs[0].size, glm::ivec2(32));
+}
+
 TEST_F(Mpcdi, WhatIsExportedReadsBackAsTheSameRaysAndWeights) {
   const display::HeadlessContext context;
   for (const auto& [name, profile] : {std::pair("dome5", std::optional<display::MpcdiProfile>()),

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "cupola/display/exchange.hpp"
+
 #include "display/site.hpp"
 #include "fuzz/readers.hpp"
 #include "support/reference_optics.hpp"
@@ -30,7 +32,7 @@ class WarpFile : public Site {
 
 TEST_F(WarpFile, EachFormatPutsTheSamePartOfThePictureAtTheSamePlace) {
   // Every sample shows s from 0.2 to 0.8 and t from 0.1 to 0.9, upright.
-  for (const char* name : {"bourke", "obj", "pfm", "domeprojection_warp"}) {
+  for (const char* name : {"bourke", "obj", "pfm", "domeprojection_warp", "sciss"}) {
     const Reader& format = reader_called(name);
     EXPECT_THAT(sight(warped_by(format.file, format.sample), {0.25, 0.125}),
                 IsToward(showing(0.35, 0.8)))
@@ -95,6 +97,12 @@ TEST_F(WarpFile, AScalableMeshBringsItsOwnSizeAndView) {
   EXPECT_NEAR(display::trace(rig.outputs[0].viewports[0], {0, 0}).value().brightness, 0.2, 1e-6);
 }
 
+TEST_F(WarpFile, AScissMeshBringsItsOwnViewAndEye) {
+  const display::Rig rig = read("a.sgc", reader_called("sciss").sample);
+  EXPECT_THAT(sight(rig, {0, 0}),
+              IsToward(reference_rotation(-90, 0, 0) * showing(0.2, 0.9) * 10.0 - dvec3(0, 1, 0)));
+}
+
 TEST_F(WarpFile, ADomeprojectionWarpFindsItsFrustum) {
   scratch.write("Frustum_3.CSV", reader_called("domeprojection_frustum").sample);
   const display::Rig rig = read("warpmap_3.csv", reader_called("domeprojection_warp").sample);
@@ -110,6 +118,9 @@ TEST_F(WarpFile, ADomeprojectionWarpFindsItsFrustum) {
       "config.xml",
       R"(<dpCorrection><channel id="3" frustum="frustum_3.csv" warpmap="warpmap_3.csv"/></dpCorrection>)");
   EXPECT_THAT(sight(indexed, {0, 0}), IsToward(sight(rig, {0, 0})));
+
+  const std::array both{scratch / "Frustum_3.CSV", scratch / "warpmap_3.csv"};
+  EXPECT_EQ(read("both.toml", display::import_rig(both, scratch / "").text).outputs.size(), 1U);
 }
 
 }  // namespace

@@ -60,6 +60,22 @@ TEST_F(Errors, ABusyPortNamesItsNodeAndLine) {
   }
 }
 
+TEST_F(Errors, TwoNodesOnOnePortAreRefusedBeforeEitherStarts) {
+  const fs::path twice = scratch.write(
+      "twice.toml",
+      "node = [{ name = 'a', address = '127.0.0.1:7' },\n{ name = 'b', address = 'localhost:7' }]");
+  expect_failure({"run", twice}, 2, {"twice.toml:2: ", "both use port 7"});
+}
+
+TEST_F(Errors, ExportReplacesItsOwnPackageButNotASites) {
+  const Words export_it{"export", rig, "--scale=0.02", "--out", scratch / "a.mpcdi"};
+  run(export_it);
+  run(export_it);
+  scratch.write("a.mpcdi", "the site's own");
+  expect_failure(export_it, 2, {"a.mpcdi: ", "--force"});
+  EXPECT_EQ(contents(scratch / "a.mpcdi"), "the site's own");
+}
+
 TEST_F(Errors, NoOpenGl45SaysWhatThereIs) {
   expect_failure(headless, 1, {"needs OpenGL 4.5", "offers 3.3"}, {"MESA_GL_VERSION_OVERRIDE=3.3"});
   expect_failure({"probe", rig, "--out", scratch / "p"}, 1, {"needs OpenGL 4.5", "no driver"},

@@ -12,7 +12,7 @@ cupola_strict(fuzz_entry)
 if(CUPOLA_FUZZ)
   add_custom_target(fuzzers)
   foreach(reader rig sgct_json sgct_xml flightgear ndisplay domeprojection_index mpcdi_zip mpcdi_xml
-          bourke obj pfm domeprojection_warp domeprojection_frustum scalable cube image)
+          bourke obj pfm domeprojection_warp domeprojection_frustum scalable sciss cube image)
     add_executable(fuzz_${reader})
     target_link_libraries(fuzz_${reader} PRIVATE fuzz_entry)
     target_link_options(fuzz_${reader} PRIVATE -fsanitize=fuzzer)

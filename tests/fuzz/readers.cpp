@@ -157,6 +157,19 @@ const std::string frustum =
     "<frustum><yaw>10.5</yaw><pitch>5</pitch><roll>0</roll><leftAngle>-30</leftAngle>"
     "<rightAngle>30</rightAngle><downAngle>-20</downAngle><upAngle>20</upAngle></frustum>";
 
+/// Version 1: a quarter turn to the left, an eye 1 m up, and a strip of 2x2 vertices.
+std::string sciss() {
+  const auto bytes = [](const auto& values) {
+    return std::string(reinterpret_cast<const char*>(values.data()), 4 * values.size());
+  };
+  return std::string("SGC\1\0\0\0\0", 8) +
+         bytes(std::vector<float>{0, 0.70710678F, 0, 0.70710678F, 0, 1, 0, 45, -45, -45, 45}) +
+         bytes(std::vector<std::uint32_t>{2, 2}) +
+         bytes(std::vector<float>{0, 0, 0, 0.2F, 0.9F, 0, 1, 0, 0, 0.8F, 0.9F, 0,
+                                  0, 1, 0, 0.2F, 0.1F, 0, 1, 1, 0, 0.8F, 0.1F, 0}) +
+         bytes(std::vector<std::uint32_t>{4, 0, 1, 2, 3});
+}
+
 std::vector<Reader> make_readers() {
   const std::string pfm =
       pfm_of(2, 2, {0.2F, 0.9F, 0, 0.8F, 0.9F, 0, 0.2F, 0.1F, 0, 0.8F, 0.1F, 0});
@@ -196,6 +209,7 @@ std::vector<Reader> make_readers() {
          return shown(view.eye) + shown(view.orientation_deg);
        }},
       {"scalable", "a.ol", true, scalable, summarise_warp},
+      {"sciss", "a.sgc", false, sciss(), summarise_warp},
       {"cube", "a.cube", true,
        "TITLE \"half\"\nLUT_3D_SIZE 2\n0 0 0\n0.5 0 0\n0 0.5 0\n0.5 0.5 0\n0 0 0.5\n0.5 0 0.5\n0 "
        "0.5 0.5\n0.5 0.5 0.5\n",

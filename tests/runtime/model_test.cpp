@@ -56,6 +56,13 @@ TEST_F(ModelFile, AMissingImageIsAWarningAndTheRestIsKept) {
   EXPECT_EQ(loaded.model.meshes.at(0).indices.size(), 6U);
 }
 
+TEST_F(ModelFile, GltfSavedOnWindowsLoads) {
+  std::string wide = "\xFF\xFE";
+  for (const char c : test::gltf_of({{}})) wide += {c, '\0'};
+  EXPECT_EQ(load("wide.GLTF", wide).model.parts.size(), 1U);
+  EXPECT_EQ(load("marked.gltf", "\xEF\xBB\xBF" + test::gltf_of({{}})).model.parts.size(), 1U);
+}
+
 TEST_F(ModelFile, AMeshWithoutNormalsGetsThoseOfItsFaces) {
   const Mesh mesh = load("a.gltf", test::gltf_of({{.normals = false}})).model.meshes.at(0);
   EXPECT_EQ(mesh.vertices.size(), 4U);

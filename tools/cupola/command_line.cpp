@@ -183,6 +183,7 @@ void add_export(CLI::App& app, Export& wanted, Invocation& invocation) {
   add_text(command, "--out", wanted.file, "The package to write")
       ->required()
       ->type_name("FILE.mpcdi");
+  command.add_flag("--force", wanted.force, "Replace a package that Cupola did not write");
   add_choice<display::MpcdiProfile>(command, "--profile", wanted.profile, {"3d", "a3"},
                                     "By default 3d, if every output fits a frustum");
   command.callback([&] { invocation.command = wanted; });

@@ -71,6 +71,7 @@ struct Export {
   RigChoice rig;
   std::filesystem::path file;
   std::optional<display::MpcdiProfile> profile;
+  bool force = false;
 };
 
 void execute(Run run);

@@ -33,6 +33,10 @@ void execute(Run run) {
   // A show must not end because whatever reads its log has.
   std::signal(SIGPIPE, SIG_IGN);
   const display::Rig rig = run.rig.read();
+  if (const auto clashes = display::port_clashes(rig); !clashes.empty()) {
+    throw display::InputError(
+        {}, clashes.front() + "\n  Give each node a port of its own, or add --local.");
+  }
   if (!run.node) {
     const std::vector<std::string> names = nodes_here(rig);
     if (names.size() > 1) {

@@ -82,13 +82,14 @@ std::optional<SourceFile> Archive::read(std::string name, std::size_t max_bytes)
   return member;
 }
 
-std::string zipped(const std::vector<SourceFile>& members) {
+std::string zipped(const std::vector<SourceFile>& members, std::string_view comment) {
   const std::unique_ptr<zip_source_t, void (*)(zip_source_t*)> buffer(
       zip_source_buffer_create(nullptr, 0, 0, nullptr), zip_source_free);
   zip_t* archive = zip_open_from_source(buffer.get(), ZIP_TRUNCATE, nullptr);
   if (archive == nullptr) throw std::bad_alloc();
   zip_source_keep(buffer.get());
-  bool sound = true;
+  bool sound = zip_set_archive_comment(archive, comment.data(),
+                                       static_cast<zip_uint16_t>(comment.size())) == 0;
   for (const SourceFile& member : members) {
     zip_source_t* source = zip_source_buffer(archive, member.bytes.data(), member.bytes.size(), 0);
     const zip_int64_t index = zip_file_add(archive, member.path.c_str(), source, ZIP_FL_ENC_UTF_8);

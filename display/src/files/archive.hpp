@@ -32,6 +32,7 @@ class Archive {
 };
 
 /// The bytes of a zip file with these members, whose paths are their names.
-[[nodiscard]] std::string zipped(const std::vector<SourceFile>& members);
+[[nodiscard]] std::string zipped(const std::vector<SourceFile>& members,
+                                 std::string_view comment = "");
 
 }  // namespace cupola::display

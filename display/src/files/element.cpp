@@ -31,7 +31,7 @@ std::vector<const Element*> Element::all(Names wanted) const {
 
 const Element* Element::find_any(Names wanted) const {
   const auto found = all(wanted);
-  return found.empty() ? nullptr : found.front();
+  return found.empty() ? nullptr : found.back();
 }
 
 const Element* Element::find(std::string_view wanted) const { return find_any({wanted}); }

@@ -25,6 +25,7 @@ struct Element {
   mutable bool seen = false;  ///< Whether a reader has asked for it.
 
   [[nodiscard]] bool is(std::string_view wanted) const;
+  /// Of several, the last, as with a JSON key that is given twice.
   [[nodiscard]] const Element* find(std::string_view wanted) const;
   [[nodiscard]] const Element* find_any(Names wanted) const;
   [[nodiscard]] std::vector<const Element*> all(Names wanted) const;

@@ -20,8 +20,9 @@ class Document {
  public:
   Document(const SourceFile& file, std::string_view text)
       : source_(file), name_(std::make_shared<std::string>(file.path.string())) {
-    for (auto at = text.find('\n'); at != std::string_view::npos; at = text.find('\n', at + 1)) {
-      line_ends_.push_back(static_cast<std::int32_t>(at));
+    for (std::size_t at = 0; at < text.size(); ++at) {
+      const bool lone_return = text[at] == '\r' && text.substr(at, 2) != "\r\n";
+      if (text[at] == '\n' || lone_return) line_ends_.push_back(static_cast<std::int32_t>(at));
     }
   }
 

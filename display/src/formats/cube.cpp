@@ -27,6 +27,9 @@ ColourTable parse_cube(const SourceFile& file) {
       table.low = glm::dvec3(lines.number(1));
       table.high = glm::dvec3(lines.number(2));
     } else if (keyword != "title") {
+      if (!lines.starts_with_number())
+        lines.fail(fmt::format("Cupola does not know the keyword \"{}\".",
+                               excerpt(lines.fields().front())));
       const glm::vec3 entry = colour(0);
       lines.expect_fields(3, "red, green and blue");
       if (table.entries.size() >= wanted())

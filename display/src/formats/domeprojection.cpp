@@ -11,15 +11,20 @@
 namespace cupola::display {
 namespace {
 
-/// Moves to the first row of numbers, and returns the fields of the row before it.
+/// Moves to the first row of numbers, and returns the fields of its header.
 std::vector<std::string> skip_to_numbers(Lines& lines, const SourceFile& file) {
   std::vector<std::string> header;
   for (int titles = 0; titles < 10 && lines.next(); ++titles) {
     const auto has = [&](char c) { return lines.line().find(c) != std::string_view::npos; };
     lines.use_separator(has(';') ? ';' : has('\t') ? '\t' : has('|') ? '|' : ',');
-    if (lines.starts_with_number()) return header;
+    const auto& fields = lines.fields();
+    const auto numbers = std::ranges::count_if(
+        fields, [](std::string_view field) { return parse_number(field).has_value(); });
+    if (numbers >= 3) return header;
+    // A title may come before the header, and a row of units after it.
+    if (std::ranges::count(header, "x") != 0) continue;
     header.clear();
-    for (const std::string_view field : lines.fields()) header.push_back(lower_case(field));
+    for (const std::string_view field : fields) header.push_back(lower_case(field));
   }
   file.fail(0, "it has no rows of numbers.");
 }

@@ -47,6 +47,22 @@ MpcdiRegion read_region(const Element& buffer, const Element& element) {
   return region;
 }
 
+/// Where regions share an id, they take the filesets of that id in order.
+void assign_filesets(const Element& manifest, std::vector<MpcdiRegion>& regions) {
+  std::vector<const Element*> sets = manifest.or_empty("files").all({"fileset"});
+  for (const Element* stray : manifest.all({"fileset"})) sets.push_back(stray);
+  for (const Element* set : sets) {
+    const std::string id = set->string("region");
+    const auto owner = std::ranges::find_if(regions, [&](const MpcdiRegion& region) {
+      return region.files == nullptr && lower_case(region.id) == lower_case(id);
+    });
+    if (owner == regions.end())
+      set->fail(fmt::format("this fileset is for region \"{}\", and no such region lacks one.",
+                            excerpt(id)));
+    owner->files = set;
+  }
+}
+
 /// The least and greatest of the first two channels, over the samples that are in use.
 std::pair<glm::dvec2, glm::dvec2> span_of(const FloatImage& grid) {
   glm::dvec2 low(INFINITY);
@@ -75,14 +91,9 @@ class Mpcdi::ViewBuilder {
       : package_(package),
         region_(region),
         element_(*region.element),
+        files_(region.files),
         given_(given),
-        notes_(notes) {
-    std::vector<const Element*> sets = package.manifest_.or_empty("files").all({"fileset"});
-    for (const Element* stray : package.manifest_.all({"fileset"})) sets.push_back(stray);
-    for (const Element* set : sets) {
-      if (set->string("region") == region.id) files_ = set;
-    }
-  }
+        notes_(notes) {}
 
   MpcdiView build() {
     view_.size = region_.size;
@@ -293,7 +304,7 @@ class Mpcdi::ViewBuilder {
   const Mpcdi& package_;
   const MpcdiRegion& region_;
   const Element& element_;
-  const Element* files_ = nullptr;
+  const Element* files_;
   MpcdiChoices given_;
   std::vector<std::string>& notes_;
   std::vector<std::string> guesses_;
@@ -325,6 +336,7 @@ Mpcdi::Mpcdi(SourceFile file) : path_(file.path) {
   }
   if (regions_.empty() || regions_.size() > 1024)
     manifest_.fail(fmt::format("it has {} regions, and needs from 1 to 1024.", regions_.size()));
+  assign_filesets(manifest_, regions_);
 }
 
 std::optional<SourceFile> Mpcdi::member(const std::string& name) const {

@@ -32,6 +32,7 @@ struct MpcdiRegion {
   glm::dvec2 extent{1};
   glm::dvec2 buffer_size{0};
   const Element* element = nullptr;
+  const Element* files = nullptr;  ///< Its fileset, if it has one.
 };
 
 struct MpcdiView {

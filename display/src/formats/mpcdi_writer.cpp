@@ -14,6 +14,8 @@
 namespace cupola::display {
 namespace {
 
+/// The zip file's comment, which is its last bytes.
+constexpr std::string_view signature = "Exported by Cupola";
 /// Where a3 puts what has a direction but no screen.
 constexpr double far_m = 10;
 /// The cosine of the widest angle from its axis that a frustum is given.
@@ -117,7 +119,7 @@ void add_map(pugi::xml_node fileset, const char* kind, const std::string& path,
   members.push_back({path, encode_linear_png(light)});
 }
 
-/// The eyes' packing is the business of whatever reads the package.
+/// MPCDI has no stereo. Of a packed pair it gets one picture, at one eye's size.
 Rig in_mono(Rig rig) {
   rig.viewer.pose.rotation = rotation_from_degrees(glm::dvec3(0));
   for (OutputSpec& output : rig.outputs) {
@@ -126,6 +128,8 @@ Rig in_mono(Rig rig) {
           output.place,
           fmt::format("output \"{}\" is a viewer, which MPCDI cannot describe.", output.name));
     }
+    if (output.stereo == Stereo::side_by_side) output.size.x /= 2;
+    if (output.stereo == Stereo::top_bottom) output.size.y /= 2;
     output.stereo = Stereo::none;
     output.omnidirectional = false;
   }
@@ -195,7 +199,9 @@ std::string export_mpcdi(const Rig& given, std::optional<MpcdiProfile> profile) 
   std::ostringstream text;
   manifest.save(text, "  ");
   members.front() = {"mpcdi.xml", text.str()};
-  return zipped(members);
+  return zipped(members, signature);
 }
+
+bool is_own_export(std::string_view bytes) { return bytes.ends_with(signature); }
 
 }  // namespace cupola::display

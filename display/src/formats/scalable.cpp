@@ -35,7 +35,7 @@ Warp::Triangle read_face(const Lines& lines, std::size_t vertex_count) {
   return {corners[0], corners[1], corners[2]};
 }
 
-void read_view(const Keywords& keywords, ScalableMesh& mesh) {
+void read_view(const Keywords& keywords, FramedMesh& mesh) {
   const auto view = [&](const std::string& name) {
     return value_of(keywords, "perspective_" + name, 0);
   };
@@ -55,7 +55,7 @@ void read_view(const Keywords& keywords, ScalableMesh& mesh) {
 
 }  // namespace
 
-ScalableMesh parse_scalable(const SourceFile& file) {
+FramedMesh parse_scalable(const SourceFile& file) {
   Keywords keywords;
   std::vector<Warp::Node> nodes;
   std::vector<Warp::Triangle> triangles;
@@ -94,13 +94,13 @@ ScalableMesh parse_scalable(const SourceFile& file) {
                     nodes.size(), triangles.size(), keywords["vertices"], keywords["faces"]));
   }
 
-  ScalableMesh mesh;
+  FramedMesh mesh;
   mesh.size = {keywords["nativexres"], keywords["nativeyres"]};
   const glm::dvec2 low(value_of(keywords, "ortho_left", 0), value_of(keywords, "ortho_bottom", 0));
   const glm::dvec2 high(value_of(keywords, "ortho_right", 1), value_of(keywords, "ortho_top", 1));
   if (low.x == high.x || low.y == high.y) file.fail(0, "its ORTHO_ edges enclose no area.");
   for (Warp::Node& node : nodes) {
-    const glm::dvec2 upward = (glm::dvec2(node.uv) / glm::dvec2(mesh.size) - low) / (high - low);
+    const glm::dvec2 upward = (glm::dvec2(node.uv) / glm::dvec2(*mesh.size) - low) / (high - low);
     node.uv = {upward.x, 1 - upward.y};
   }
   mesh.warp = warp_of(std::move(nodes), std::move(triangles), file);

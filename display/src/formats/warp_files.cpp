@@ -112,9 +112,10 @@ std::shared_ptr<const Warp> parse_warp(const SourceFile& file, const WarpOptions
   if (extension == ".pfm") return pfm_warp(file, options);
   if (extension == ".csv") return warp_of(parse_domeprojection_warp(file), file);
   if (extension == ".ol") return parse_scalable(file).warp;
-  file.fail(0, fmt::format("Cupola reads warps from .data, .mesh, .obj, .pfm, .csv and .ol files, "
-                           "and not from \"{}\".",
-                           extension));
+  if (extension == ".sgc") return parse_sciss(file).warp;
+  file.fail(0,
+            "Cupola reads warps from .data, .mesh, .obj, .pfm, .csv, .ol and .sgc files. It does "
+            "not read SkySkan's or SimCAD's, or any other.");
 }
 
 std::shared_ptr<const DeepImage> parse_shade(const SourceFile& file) {

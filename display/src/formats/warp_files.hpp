@@ -38,18 +38,20 @@ void check_grid_size(glm::ivec2 size, const SourceFile& file, int line);
 /// The samples of a colour PFM file of at least 2x2, in the order of the file.
 [[nodiscard]] FloatImage parse_pfm(const SourceFile& file);
 
-/// Scalable Display's open mesh.
-struct ScalableMesh {
+/// A mesh that comes with the view that it is for.
+struct FramedMesh {
   std::shared_ptr<const Warp> warp;
-  glm::ivec2 size{0};
+  std::optional<glm::ivec2> size;
   /// Left, right, bottom and top in signed degrees, if the file has them.
   std::optional<glm::dvec4> angles_deg;
   glm::dquat rotation{1, 0, 0, 0};
-  glm::dvec3 offset{0};
+  glm::dvec3 offset{0};  ///< Of the picture's plane.
+  std::optional<glm::dvec3> eye;
   std::vector<std::string> ignored;  ///< Keywords that ask for what is not done.
 };
 
-[[nodiscard]] ScalableMesh parse_scalable(const SourceFile& file);
+[[nodiscard]] FramedMesh parse_scalable(const SourceFile& file);
+[[nodiscard]] FramedMesh parse_sciss(const SourceFile& file);
 
 enum class PfmLayout {
   output,         ///< The grid spans the output, and its values are places in the picture.

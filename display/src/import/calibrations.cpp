@@ -67,6 +67,11 @@ void import_domeprojection_channel(const SourceFile& file, Draft& draft) {
     draft.note({file.path.string()},
                "it has no warpmap_N.csv beside it, so the picture is not warped.");
   }
+  // A channel's two files may both be given.
+  const auto same_channel = [&](const DraftOutput& output) {
+    return output.viewports.front().keys.entries == keys.entries;
+  };
+  if (std::ranges::any_of(draft.outputs, same_channel)) return;
   note_assumed_size({file.path.string()}, draft);
   add_output(draft, file.path.stem().string(), assumed_size, keys);
 }
@@ -135,25 +140,39 @@ void import_domeprojection_index(const Element& root, Draft& draft) {
   draft.note_unseen(root);
 }
 
+std::optional<Keys> framed_view(const SourceFile& file, Draft& draft) {
+  const std::string extension = detail::extension_of(file.path);
+  if (extension != ".ol" && extension != ".sgc") return {};
+  const FramedMesh mesh = extension == ".ol" ? parse_scalable(file) : parse_sciss(file);
+  for (const std::string& keyword : mesh.ignored) draft.note_ignored({file.path.string()}, keyword);
+  if (!mesh.angles_deg) return {};
+  Keys keys = frustum_keys(glm::dvec2(*mesh.angles_deg), {mesh.angles_deg->z, mesh.angles_deg->w},
+                           mesh.rotation);
+  // As in SGCT, the picture's plane stands 10 m from the origin.
+  keys.set("distance", 10.0);
+  if (mesh.offset != glm::dvec3(0)) keys.set("position", mesh.offset);
+  if (mesh.eye) draft.viewer.set("position", *mesh.eye);
+  return keys;
+}
+
 void import_lone_warp(const SourceFile& file, Draft& draft) {
   const std::string extension = detail::extension_of(file.path);
   const Place place{file.path.string()};
   if (extension == ".csv") return import_domeprojection_channel(file, draft);
   glm::ivec2 size = assumed_size;
   Keys keys;
-  if (extension == ".ol") {
-    const ScalableMesh mesh = parse_scalable(file);
-    if (!mesh.angles_deg)
-      file.fail(0,
-                "it lacks PERSPECTIVE_LEFT, _RIGHT, _TOP and _BOTTOM, which say what the mesh "
-                "shows. Name it as the \"warp\" of a rig's output instead.");
-    size = mesh.size;
-    keys = frustum_keys(glm::dvec2(*mesh.angles_deg), {mesh.angles_deg->z, mesh.angles_deg->w},
-                        mesh.rotation);
-    if (mesh.offset != glm::dvec3(0)) keys.set("distance", 10.0).set("position", mesh.offset);
-    for (const std::string& keyword : mesh.ignored)
-      draft.note(place, fmt::format("\"{}\" has no meaning in Cupola, and is ignored.", keyword));
+  if (const auto framed = framed_view(file, draft)) {
+    keys = *framed;
+    if (extension == ".ol") size = parse_scalable(file).size.value();
+    if (extension == ".sgc") note_assumed_size(place, draft);
+  } else if (extension == ".ol") {
+    file.fail(0,
+              "it lacks PERSPECTIVE_LEFT, _RIGHT, _TOP and _BOTTOM, which say what the mesh shows. "
+              "Name it as the \"warp\" of a rig's output instead.");
   } else {
+    // Read here, so that an error in it does not name the file twice.
+    std::vector<std::string> unwanted_notes;
+    (void)parse_warp(file, {}, unwanted_notes);
     if (extension == ".data" || extension == ".mesh") {
       size.x = static_cast<int>(std::clamp(std::round(aspect_of(parse_bourke(file)) * size.y), 1.0,
                                            1.0 * max_image_side));

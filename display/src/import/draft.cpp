@@ -185,13 +185,21 @@ std::optional<fs::path> Draft::locate(const Place& source, const std::string& wr
   return {};
 }
 
+void Draft::note_ignored(const Place& place, std::string_view name) {
+  note(place, fmt::format("\"{}\" has no meaning in Cupola, and is ignored.", excerpt(name)));
+}
+
 void Draft::note_unseen(const Element& root) {
   std::set<std::string> told;
   for (const Element* element : root.unseen()) {
-    const bool off = lower_case(element->text) == "false";
+    const auto is_false = [](const Element* flag) {
+      return flag != nullptr && lower_case(flag->text) == "false";
+    };
+    const bool off = is_false(element) ||
+                     is_false(element->find_any({"enabled", "bEnabled", "bEnable"})) ||
+                     (element->text.empty() && element->children.empty());
     if (off || told.size() == 50 || !told.insert(lower_case(element->name)).second) continue;
-    note(element->place(),
-         fmt::format("\"{}\" has no meaning in Cupola, and is ignored.", excerpt(element->name)));
+    note_ignored(element->place(), element->name);
   }
 }
 

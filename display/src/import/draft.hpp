@@ -94,6 +94,7 @@ class Draft {
   void note(const Place& place, std::string_view message) {
     notes.push_back(located(place, message));
   }
+  void note_ignored(const Place& place, std::string_view name);
   /// Notes, by name, whatever no reader has asked for.
   void note_unseen(const Element& root);
 

@@ -22,6 +22,9 @@ void import_mpcdi(SourceFile file, bool named_for_file, Draft& draft);
 /// A warp mesh, or a domeprojection frustum, with nothing else to say what it shows.
 void import_lone_warp(const SourceFile& file, Draft& draft);
 
+/// The view that a Scalable or SCISS mesh brings with it; nothing for any other.
+[[nodiscard]] std::optional<Keys> framed_view(const SourceFile& file, Draft& draft);
+
 /// The keys of one region of a package, with every guess about it written out.
 [[nodiscard]] Keys mpcdi_keys(const Mpcdi& package, const std::filesystem::path& file,
                               std::size_t region, Draft& draft);

@@ -43,9 +43,31 @@ class NdisplayImporter {
     // nDisplay gives ports to the primary alone. Each node here needs one, counted on its own host.
     std::map<std::string, int> nodes_on;
     for (DraftNode& node : draft_.nodes) node.port = 20401 + nodes_on[node.host]++;
+    note_the_rest(cluster, nodes);
   }
 
  private:
+  /// Unreal's own housekeeping is passed over. What could have changed the picture is named.
+  void note_the_rest(const Element& cluster, const Element& nodes) const {
+    root_.pass_over(
+        {"description", "version", "assetPath", "misc", "customParameters", "diagnostics"});
+    cluster.pass_over({"primaryNode", "masterNode", "sync", "network", "failover"});
+    for (const auto& [name, part] : parts_) {
+      part->seen = true;
+      part->pass_over({"parentId", "location", "rotation", "size", "interpupillaryDistance",
+                       "swapEyes", "stereoOffset"});
+    }
+    for (const Element& node : nodes.children) {
+      node.seen = true;
+      for (const Element& viewport : node.or_empty("viewports").children) {
+        viewport.seen = true;
+        viewport.pass_over({"gPUIndex", "allowCrossGPUTransfer", "projectionPolicy"});
+        if (viewport.number("bufferRatio", 1) != 1)
+          draft_.note_ignored(viewport.place(), "bufferRatio");
+      }
+    }
+    draft_.note_unseen(root_);
+  }
   const Element& part_named(const Element& name) const {
     const auto found = parts_.find(name.text);
     if (found == parts_.end())
@@ -153,10 +175,7 @@ class NdisplayImporter {
   void read_node(const Element& node) {
     const std::string name = draft_.unique_name("node", node.name);
     draft_.nodes.push_back({name, node.need("host").text, 0, node.line});
-    if (node.or_empty("outputRemap").flag("bEnable", false))
-      draft_.note(node.place(), "\"outputRemap\" has no meaning in Cupola, and is ignored.");
-    if (!node.or_empty("postprocess").children.empty())
-      draft_.note(node.place(), "\"postprocess\" has no meaning in Cupola, and is ignored.");
+    node.pass_over({"sound", "graphicsAdapter"});
     const auto& viewports = node.or_empty("viewports").children;
     if (viewports.empty()) return;
 

@@ -144,6 +144,8 @@ class SgctImporter {
       stereo->fail(fmt::format("Cupola has no stereo mode like \"{}\".", excerpt(name)));
     if (name == "anaglyph_wimmer")
       draft_.note(stereo->place(), "\"anaglyph_wimmer\" is shown as Dubois's red-cyan anaglyph.");
+    if (name == "test" || name == "dummy")
+      draft_.note(stereo->place(), fmt::format("the stereo mode \"{}\" is shown as mono.", name));
     if (mode->second == "none") return;
     stereo_ = true;
     // SGCT gives the left eye the bottom row, and Cupola the top one.
@@ -163,9 +165,16 @@ class SgctImporter {
       const glm::dvec2 size = pair_of(viewport->or_empty("size"), {1, 1});
       const glm::dvec2 from_bottom = pair_of(viewport->or_empty("pos"), {0, 0});
       glm::dvec2 origin(from_bottom.x, 1 - from_bottom.y - size.y);
+      // Thirds are written as 0.33333 and 0.66667.
+      if (std::min({origin.x, origin.y, from_bottom.y, 1 - origin.x - size.x}) < -1e-4) {
+        viewport->fail("this viewport's pos and size take it outside its window.");
+      }
       origin = glm::max(glm::mix(origin, 1.0 - origin - size, glm::bvec2(flip_x, flip_y)), 0.0);
       const std::string eye = lower_case(viewport->string("eye", "center"));
       const bool one_eye = eye == "left" || eye == "right";
+      if (!one_eye && eye != "center")
+        viewport->need("eye").fail(
+            fmt::format(R"(the eye "{}" is not left, right or center.)", excerpt(eye)));
       for (Keys& keys : sgct_projection(
                *viewport, {rendered.x * size.x / (rendered.y * size.y), stereo_ || one_eye},
                draft_)) {

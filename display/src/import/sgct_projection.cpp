@@ -5,7 +5,6 @@
 
 #include "cupola/display/detail/files.hpp"
 
-#include "formats/warp_files.hpp"
 #include "import/importers.hpp"
 
 namespace cupola::display {
@@ -20,9 +19,15 @@ double angle_of(const Element& element, Element::Names spellings) {
 Keys planar(const Element& projection, bool xml) {
   const Element& fov = projection.need("fov");
   const auto edges = [&](std::string_view whole, std::string_view low, std::string_view high) {
-    if (fov.find(whole) == nullptr) return glm::dvec2(-fov.number(low), fov.number(high));
-    const double half = fov.number(whole) / 2;
-    return glm::dvec2(-fov.number(low, half), fov.number(high, half));
+    std::optional<double> half;
+    if (fov.find(whole) != nullptr) half = fov.number(whole) / 2;
+    const glm::dvec2 found(-fov.number(low, half), fov.number(high, half));
+    if (!(found.x > -89.9 && found.y < 89.9 && found.y - found.x > 0.001)) {
+      fov.fail(fmt::format(
+          R"("{}" and "{}" are {} and {} degrees. Each is measured outward from the middle and must be under 90, and together they must be above 0.)",
+          low, high, -found.x, found.y));
+    }
+    return found;
   };
   Keys keys = frustum_keys(edges("hfov", "left", "right"), edges("vfov", "down", "up"),
                            sgct_rotation(projection.or_empty("orientation")));
@@ -72,8 +77,8 @@ Keys fisheye(const Element& projection, const SgctCanvas& canvas, const std::str
 Keys panorama(const Element& projection, const SgctCanvas& canvas, bool cylindrical) {
   Keys keys;
   keys.set("type", cylindrical ? "cylindrical" : "equirectangular");
-  const double radius_m = cylindrical ? projection.number("radius", 5) : 0;
   if (!cylindrical) return keys.set("orientation", glm::dvec3(45, 0, 0));
+  const double radius_m = projection.number("radius", 5);
   if (canvas.stereo) keys.set("radius", radius_m);
   const double bottom = projection.number("heightoffset", 0);
   keys.set("vertical", glm::degrees(glm::atan(glm::dvec2(bottom, bottom + 1))));
@@ -144,13 +149,7 @@ std::vector<Keys> sgct_projection(const Element& viewport, const SgctCanvas& can
 
   const auto path = mesh.empty() ? std::nullopt : draft.locate(viewport.need("mesh").place(), mesh);
   if (!path) return {keys};
-  if (mesh_type == ".ol") {
-    const ScalableMesh scalable = parse_scalable(load_source(*path));
-    if (const auto& edges = scalable.angles_deg) {
-      keys = frustum_keys(glm::dvec2(*edges), {edges->z, edges->w}, scalable.rotation);
-      keys.set("distance", 10.0).set("position", scalable.offset);
-    }
-  }
+  keys = framed_view(load_source(*path), draft).value_or(keys);
   if (mesh_type == ".pfm" && kind != "texturemappedprojection") {
     return {
         keys.set("warp", Keys().set("file", draft.path_to(*path)).set("layout", "source_halves"))};

@@ -16,13 +16,16 @@ namespace {
 constexpr float viewing_gamma = 2.2F;
 constexpr int supersampling = 2;
 
-/// The light that a pane gives off, by its output's gamma.
+/// The light that a pane gives off, by its output's gamma and with its projector's own black.
 class Emitter {
  public:
   Emitter(const OutputSpec& output, const Pane& pane, const Picture& picture)
       : picture_(picture), pane_(pane) {
+    const auto* projector = std::get_if<Projector>(&output.viewports[pane.viewport].optics);
+    const double leak = projector != nullptr ? projector->black_level : 0;
     for (std::size_t code = 0; code < light_.size(); ++code) {
-      light_[code] = static_cast<float>(std::pow(static_cast<double>(code) / 255, output.gamma));
+      light_[code] =
+          static_cast<float>(leak + std::pow(static_cast<double>(code) / 255, output.gamma));
     }
   }
 

@@ -86,6 +86,13 @@ void add_output(const Table& table, OutputSpec output, Rig& rig) {
     table.fail("name", fmt::format("the output on line {} is already called \"{}\".",
                                    twin->place.line, output.name));
   }
+  for (const OutputSpec& other : rig.outputs) {
+    if (other.name + ".right" != output.name && output.name + ".right" != other.name) continue;
+    table.fail(
+        "name",
+        fmt::format(R"(the files of "{}" and "{}" could clash: ".right" marks a right eye's.)",
+                    other.name, output.name));
+  }
   if (rig.outputs.size() == max_tables)
     table.fail({}, fmt::format("a rig can have {} outputs at most.", max_tables));
   output.dither =

@@ -151,20 +151,23 @@ void require_light(const Viewport& viewport) {
                   bearing_of(-projector->room_from_projector[2])));
 }
 
+std::vector<std::string> port_clashes(const Rig& rig) {
+  std::vector<std::string> clashes;
+  std::map<std::pair<std::string, int>, std::string> users;
+  for (const NodeSpec& node : rig.nodes) {
+    const auto [first, added] = users.emplace(
+        std::pair(node.host == "localhost" ? "127.0.0.1" : node.host, node.port), node.name);
+    if (added) continue;
+    clashes.push_back(
+        located(node.place, fmt::format(R"(nodes "{}" and "{}" both use port {} of {}.)",
+                                        first->second, node.name, node.port, node.host)));
+  }
+  return clashes;
+}
+
 std::vector<std::string> warnings_for(const Rig& rig) {
   Warnings warnings = rig.notes;
-  for (const NodeSpec& node : rig.nodes) {
-    const NodeSpec& first = *std::ranges::find_if(rig.nodes, [&](const NodeSpec& other) {
-      const auto plain = [](const std::string& host) {
-        return host == "localhost" ? "127.0.0.1" : host;
-      };
-      return plain(other.host) == plain(node.host) && other.port == node.port;
-    });
-    if (&first == &node) continue;
-    warnings.push_back(
-        located(node.place, fmt::format(R"(nodes "{}" and "{}" both use port {} of {}.)",
-                                        first.name, node.name, node.port, node.host)));
-  }
+  for (const std::string& clash : port_clashes(rig)) warnings.push_back(clash);
   for (const OutputSpec& output : rig.outputs) {
     for (std::size_t i = 0; i < output.viewports.size(); ++i) check_wall(rig, output, i, warnings);
   }

@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include <assimp/DefaultIOSystem.h>
 #include <assimp/Importer.hpp>
+#include <assimp/MemoryIOWrapper.h>
 #include <assimp/postprocess.h>
 #include <assimp/scene.h>
 #include <fmt/core.h>
@@ -22,6 +24,31 @@ using display::InputError;
 
 constexpr std::size_t max_file_bytes = std::size_t{2} << 30;
 constexpr float farthest_m = 1e12F;
+
+/// Serves the model's own file from memory, already decoded, and finds the files that it names as
+/// Windows would.
+class ModelFiles : public Assimp::DefaultIOSystem {
+ public:
+  ModelFiles(std::string file, std::string_view bytes) : file_(std::move(file)), bytes_(bytes) {}
+
+  bool Exists(const char* name) const override {
+    return DefaultIOSystem::Exists(found(name).c_str());
+  }
+
+  Assimp::IOStream* Open(const char* name, const char* mode) override {
+    if (name != file_) return DefaultIOSystem::Open(found(name).c_str(), mode);
+    return new Assimp::MemoryIOStream(reinterpret_cast<const std::uint8_t*>(bytes_.data()),
+                                      bytes_.size());
+  }
+
+ private:
+  std::filesystem::path found(const char* name) const {
+    return name == file_ ? std::filesystem::path(file_) : display::detail::path_beside("", name);
+  }
+
+  std::string file_;
+  std::string_view bytes_;
+};
 
 glm::vec3 vec3_of(const aiVector3D& v) { return {v.x, v.y, v.z}; }
 
@@ -148,8 +175,13 @@ void mix_into(std::uint64_t& hash, const T& list) {
 
 LoadedModel import_model(const std::filesystem::path& path) {
   const std::string file = path.string();
-  const std::string bytes = display::detail::read_file(path, max_file_bytes);
+  std::string bytes = display::detail::read_file(path, max_file_bytes);
+  if (const std::string extension = display::detail::extension_of(path);
+      extension == ".gltf" || extension == ".obj") {
+    bytes = display::detail::decode_text(std::move(bytes), file);
+  }
   Assimp::Importer importer;
+  importer.SetIOHandler(new ModelFiles(file, bytes));  // The importer owns it.
   const aiScene* scene =
       importer.ReadFile(file, aiProcess_ValidateDataStructure | aiProcess_Triangulate);
   if (scene == nullptr || scene->mRootNode == nullptr) {

@@ -127,6 +127,10 @@ class SceneReader {
     for (const Table& model : models_) read_model(model);
     for (const Table& entity : entities_) read_entity(entity);
     if (root.has("city")) read_city(root.table("city"));
+    if (scene_.entities.empty() && !root.has("sky")) {
+      scene_.warnings.push_back(
+          display::located({file_.string()}, "this scene has nothing in it but the sky."));
+    }
   }
 
   [[nodiscard]] Scene take() { return std::move(scene_); }

@@ -32,4 +32,7 @@ enum class MpcdiProfile {
 /// `InputError`.
 [[nodiscard]] std::string export_mpcdi(const Rig& rig, std::optional<MpcdiProfile> profile = {});
 
+/// Whether `export_mpcdi` made this package, so that it can be made again.
+[[nodiscard]] bool is_own_export(std::string_view bytes);
+
 }  // namespace cupola::display

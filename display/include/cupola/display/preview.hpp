@@ -9,8 +9,9 @@ namespace cupola::display {
 
 /// What the viewer sees when each output of the rig shows its finished picture in `pictures`.
 /// The light of projectors that share a screen adds up; otherwise the nearer surface hides the
-/// farther. Stereo outputs show their left eye. A dome is seen as a dome master, a narrow rig in
-/// perspective and a wide one as a panorama, with `long_side` pixels along the longer side.
+/// farther. Stereo shows what reaches the left eye, where the window keeps that apart. A dome is
+/// seen as a dome master, a narrow rig in perspective and a wide one as a panorama, with
+/// `long_side` pixels along the longer side.
 [[nodiscard]] Picture preview(const Rig& rig, std::span<const Picture> pictures, int long_side);
 
 /// The best place in a rig to show one thing: a cone from the viewer that is lit throughout.

@@ -11,6 +11,9 @@ namespace cupola::display {
 /// The rig's notes, and what is allowed but probably not meant, each with its place.
 [[nodiscard]] std::vector<std::string> warnings_for(const Rig& rig);
 
+/// Those of the warnings with which the rig cannot run: two nodes on one port.
+[[nodiscard]] std::vector<std::string> port_clashes(const Rig& rig);
+
 /// The angle of a pixel along its coarser axis, from the viewer's seat, in minutes of arc.
 /// All zero if nothing is lit.
 struct Resolution {
