@@ -31,6 +31,7 @@ void SourceFile::fail(int line, std::string_view message) const {
 
 SourceFile load_source(const std::filesystem::path& path) {
   const std::string extension = detail::extension_of(path);
+  if (extension == ".toml") return {path, detail::read_file(path, max_rig_bytes)};
   const bool binary = extension == ".mpcdi" || extension == ".zip" || extension == ".pfm";
   const bool tree = extension == ".xml" || extension == ".json" || extension == ".ndisplay";
   return {path, detail::read_file(path, binary ? max_source_bytes

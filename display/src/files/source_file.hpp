@@ -15,6 +15,7 @@ namespace cupola::display {
 constexpr std::size_t max_source_bytes = std::size_t{1} << 30;
 constexpr std::size_t max_text_bytes = std::size_t{256} << 20;
 constexpr std::size_t max_tree_bytes = std::size_t{16} << 20;  ///< XML and JSON.
+constexpr std::size_t max_rig_bytes = std::size_t{4} << 20;
 constexpr std::size_t max_mesh_nodes = 4'000'000;
 
 struct SourceFile {

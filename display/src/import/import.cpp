@@ -12,8 +12,6 @@
 namespace cupola::display {
 namespace {
 
-constexpr std::size_t max_rig_bytes = std::size_t{4} << 20;
-
 enum class Form { rig, zip, xml, json, warp };
 
 /// By its content where that tells, since sites name their files freely.
