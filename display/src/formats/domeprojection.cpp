@@ -33,6 +33,7 @@ std::vector<std::string> skip_to_numbers(Lines& lines, const SourceFile& file) {
 std::vector<std::size_t> columns_of(const std::vector<std::string>& header,
                                     const std::vector<std::string_view>& names) {
   std::vector<std::size_t> columns;
+  columns.reserve(names.size());
   const bool named = std::ranges::all_of(
       names, [&](std::string_view name) { return std::ranges::count(header, name) == 1; });
   for (const std::string_view name : names) {

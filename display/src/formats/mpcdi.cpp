@@ -65,8 +65,8 @@ void assign_filesets(const Element& manifest, std::vector<MpcdiRegion>& regions)
 
 /// The least and greatest of the first two channels, over the samples that are in use.
 std::pair<glm::dvec2, glm::dvec2> span_of(const FloatImage& grid) {
-  glm::dvec2 low(INFINITY);
-  glm::dvec2 high(-INFINITY);
+  glm::dvec2 low(HUGE_VAL);
+  glm::dvec2 high(-HUGE_VAL);
   for (const glm::vec3 sample : grid.pixels) {
     if (!std::isfinite(sample.x + sample.y)) continue;
     low = glm::min(low, glm::dvec2(sample));
@@ -147,7 +147,7 @@ class Mpcdi::ViewBuilder {
     if (path.empty()) return {};
     auto file = package_.member(path);
     if (!file)
-      entry(name).fail(fmt::format("it lacks \"{}\", the {} of region \"{}\".", excerpt(path), name,
+      entry(name).fail(fmt::format(R"(it lacks "{}", the {} of region "{}".)", excerpt(path), name,
                                    excerpt(region_.id)));
     return file;
   }

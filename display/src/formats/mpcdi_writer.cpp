@@ -136,10 +136,7 @@ Rig in_mono(Rig rig) {
   return rig;
 }
 
-}  // namespace
-
-std::string export_mpcdi(const Rig& given, std::optional<MpcdiProfile> profile) {
-  const Rig rig = in_mono(given);
+std::string package_of(const Rig& rig, std::optional<MpcdiProfile> profile) {
   if (rig.outputs.empty()) throw InputError({rig.file}, "the rig has no output to export.");
   std::vector<std::optional<glm::dvec3>> axes;
   for (const OutputSpec& output : rig.outputs) {
@@ -200,6 +197,12 @@ std::string export_mpcdi(const Rig& given, std::optional<MpcdiProfile> profile) 
   manifest.save(text, "  ");
   members.front() = {"mpcdi.xml", text.str()};
   return zipped(members, signature);
+}
+
+}  // namespace
+
+std::string export_mpcdi(const Rig& rig, std::optional<MpcdiProfile> profile) {
+  return package_of(in_mono(rig), profile);
 }
 
 bool is_own_export(std::string_view bytes) { return bytes.ends_with(signature); }

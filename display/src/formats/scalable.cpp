@@ -70,7 +70,7 @@ FramedMesh parse_scalable(const SourceFile& file) {
            {{1 - lines.number(4), lines.number(3), 0}, static_cast<float>(lines.number(2) / 255)}});
     } else if (const std::string name = lower_case(lines.fields().front());
                name == "vertices" || name == "faces") {
-      keywords[name] = lines.whole(1, 1, max_mesh_nodes * (name == "faces" ? 2 : 1));
+      keywords[name] = lines.whole(1, 1, int{max_mesh_nodes} * (name == "faces" ? 2 : 1));
     } else if (name == "nativexres" || name == "nativeyres") {
       keywords[name] = lines.whole(1, 1, max_image_side);
     } else if (name.starts_with("perspective_") || name.starts_with("ortho_")) {

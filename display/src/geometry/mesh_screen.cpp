@@ -38,8 +38,8 @@ struct MeshScreen::Tree {
   std::vector<std::pair<glm::dvec3, glm::dvec3>> boxes;
 
   void build(std::size_t box, std::span<Triangle> part) {
-    glm::dvec3 low(INFINITY);
-    glm::dvec3 high(-INFINITY);
+    glm::dvec3 low(HUGE_VAL);
+    glm::dvec3 high(-HUGE_VAL);
     for (const Triangle& triangle : part) {
       for (const glm::dvec3 corner : triangle) {
         low = glm::min(low, corner);
