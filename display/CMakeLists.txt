@@ -3,6 +3,7 @@ cupola_module(display
   src/files/element.cpp
   src/files/element_parsers.cpp
   src/files/errors.cpp
+  src/files/file_scope.cpp
   src/files/files.cpp
   src/files/image.cpp
   src/files/source_file.cpp
@@ -59,6 +60,7 @@ cupola_module(display
   src/window/glfw.cpp
   src/window/headless_context.cpp
   src/window/input.cpp
+  src/window/swap_group.cpp
   src/window/windows.cpp)
 target_link_libraries(cupola_display
   PUBLIC glm::glm

@@ -1,9 +1,20 @@
 cupola_module(net
-  src/lock/follower.cpp
-  src/lock/leader.cpp
-  src/transport/address.cpp
-  src/transport/cluster.cpp
-  src/transport/transport.cpp
+  src/cluster/cluster.cpp
+  src/cluster/door.cpp
+  src/cluster/links.cpp
+  src/cluster/visit.cpp
+  src/content/store.cpp
+  src/lock/election.cpp
+  src/lock/following.cpp
+  src/lock/leading.cpp
+  src/lock/lock.cpp
+  src/lock/roles.cpp
+  src/transport/channel.cpp
+  src/transport/sockets.cpp
+  src/trust/key.cpp
+  src/trust/tls.cpp
+  src/wire/member.cpp
   src/wire/wire.cpp)
+target_compile_definitions(cupola_net PRIVATE CUPOLA_VERSION="${PROJECT_VERSION}")
 target_include_directories(cupola_net SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
-target_link_libraries(cupola_net PRIVATE spdlog::spdlog Threads::Threads)
+target_link_libraries(cupola_net PRIVATE OpenSSL::SSL spdlog::spdlog Threads::Threads)

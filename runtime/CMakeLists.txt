@@ -12,8 +12,15 @@ cupola_module(runtime
   src/assets/shapes.cpp
   src/city/buildings.cpp
   src/city/city.cpp
+  src/content/bundle.cpp
+  src/content/content.cpp
+  src/content/watcher.cpp
+  src/node/director.cpp
+  src/node/loader.cpp
   src/node/node.cpp
   src/node/pacer.cpp
+  src/node/scenery.cpp
+  src/node/slow_watch.cpp
   src/node/stage.cpp
   src/node/statistics.cpp
   src/render/blended_pass.cpp

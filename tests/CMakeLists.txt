@@ -6,10 +6,12 @@ include(GoogleTest)
 
 add_library(test_support STATIC
   support/gltf.cpp
+  support/network.cpp
   support/pictures.cpp
   support/process.cpp
   support/reference_optics.cpp
-  support/scratch.cpp)
+  support/scratch.cpp
+  support/troupe.cpp)
 target_include_directories(test_support PUBLIC .)
 target_compile_definitions(test_support PUBLIC
   CUPOLA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
@@ -49,6 +51,7 @@ cupola_tests(display
     display/probe_test.cpp
     display/rig_test.cpp
     display/stereo_test.cpp
+    display/swap_group_test.cpp
     display/warp_test.cpp
   LIBRARIES rapidcheck test_readers)
 
@@ -56,11 +59,15 @@ cupola_tests(net
   SOURCES
     net/cluster_test.cpp
     net/lock_test.cpp
+    net/simulation.cpp
+    net/store_test.cpp
+    net/trust_test.cpp
     net/wire_test.cpp
-  LIBRARIES cupola::net rapidcheck)
+  LIBRARIES test_wire rapidcheck)
 
 cupola_tests(runtime
   SOURCES
+    runtime/bundle_test.cpp
     runtime/city_test.cpp
     runtime/culling_test.cpp
     runtime/material_test.cpp
@@ -76,13 +83,16 @@ cupola_tests(end_to_end
   SOURCES
     end_to_end/cluster_test.cpp
     end_to_end/configs_test.cpp
+    end_to_end/content_test.cpp
     end_to_end/errors_test.cpp
+    end_to_end/faults_test.cpp
+    end_to_end/launch_test.cpp
     end_to_end/window_test.cpp
   LIBRARIES X11::X11)
 
 # These read real files from ../shared/data, and are skipped without them.
 cupola_tests(corpus SOURCES corpus/calibrations_test.cpp corpus/gltf_samples_test.cpp)
 
-add_executable(cupola_bench bench/culling_bench.cpp bench/planner_bench.cpp)
+add_executable(cupola_bench bench/cluster_bench.cpp bench/culling_bench.cpp bench/planner_bench.cpp)
 target_link_libraries(cupola_bench PRIVATE cupola::runtime test_support benchmark::benchmark_main)
 cupola_strict(cupola_bench)

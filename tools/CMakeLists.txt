@@ -1,15 +1,25 @@
 add_executable(cupola
   cupola/check.cpp
   cupola/command_line.cpp
+  cupola/doctor.cpp
   cupola/export.cpp
   cupola/failure.cpp
   cupola/import.cpp
-  cupola/launcher.cpp
+  cupola/keygen.cpp
+  cupola/launch.cpp
+  cupola/launching/child.cpp
+  cupola/launching/launcher.cpp
+  cupola/launching/leash.cpp
+  cupola/launching/ssh.cpp
   cupola/main.cpp
   cupola/preview.cpp
   cupola/probe.cpp
   cupola/run.cpp
-  cupola/signals.cpp)
+  cupola/signals.cpp
+  cupola/site.cpp
+  cupola/status.cpp
+  cupola/stop.cpp
+  cupola/visiting.cpp)
 target_compile_definitions(cupola PRIVATE CUPOLA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cupola PRIVATE
   cupola::runtime CLI11::CLI11 spdlog::spdlog nlohmann_json::nlohmann_json)

@@ -29,15 +29,16 @@ install_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
-install_all_packages() {
+# Installs the packages of a list in tools/.
+install_list() {
   local packages
-  mapfile -t packages < <(grep -Ev '^(#|$)' "$root/tools/packages.txt")
+  mapfile -t packages < <(grep -Ev '^(#|$)' "$root/tools/$1")
   install_packages "${packages[@]}"
 }
 
 # Installs the packages and builds one CMake target into build/.
 set_up_and_build() {
-  install_all_packages
+  install_list packages.txt
   cmake -S "$root" --preset release --log-level=WARNING \
     ${CUPOLA_WERROR:+-DCUPOLA_WERROR="$CUPOLA_WERROR"} >/dev/null
   cmake --build "$root/build" --target "$1"

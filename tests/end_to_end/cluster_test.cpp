@@ -11,6 +11,8 @@ namespace {
 
 using testing::HasSubstr;
 
+const std::string stop_on_loss = "[cluster]\non_lost_follower = 'stop'\n";
+
 /// The rig with all its outputs in one process.
 std::string without_nodes(const std::string& rig) {
   std::istringstream lines(rig);
@@ -39,10 +41,7 @@ class Cluster : public Show {
     EXPECT_TRUE(has_presented("top", 3));
     const std::vector<pid_t> nodes = launcher.children();
     EXPECT_EQ(nodes.size(), 5U);
-    for (const pid_t node : nodes) {
-      const std::string command = contents("/proc/" + std::to_string(node) + "/cmdline");
-      if (command.find("--node=back") != std::string::npos) action(launcher.pid(), node);
-    }
+    if (const pid_t back = launcher.node("back"); back != 0) action(launcher.pid(), back);
     Outcome outcome = launcher.wait(std::chrono::seconds(90));
     EXPECT_TRUE(eventually([&] { return std::ranges::none_of(nodes, is_alive); }));
     return outcome;
@@ -148,19 +147,19 @@ TEST_F(Cluster, KillingTheLauncherOutrightLeavesNoProcess) {
   EXPECT_EQ(after([](pid_t launcher, pid_t) { kill(launcher, SIGKILL); }).status, -SIGKILL);
 }
 
-TEST_F(Cluster, AKilledNodeIsNamedOnce) {
-  const Outcome outcome = after([](pid_t, pid_t node) { kill(node, SIGKILL); });
+TEST_F(Cluster, WhereTheRigSaysToStopAKilledNodeIsNamedOnce) {
+  const Outcome outcome = after([](pid_t, pid_t node) { kill(node, SIGKILL); }, stop_on_loss);
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, testing::EndsWith("node \"back\" died: Killed.\n"));
   EXPECT_THAT(outcome.err, testing::Not(HasSubstr("lost")));
 }
 
-TEST_F(Cluster, AFrozenNodeIsNamedWhenItsTimeIsUp) {
+TEST_F(Cluster, WhereTheRigSaysToStopAFrozenNodeIsNamedWhenItsTimeIsUp) {
   const Outcome outcome =
-      after([](pid_t, pid_t node) { kill(node, SIGSTOP); }, "[cluster]\nframe_timeout = 10");
+      after([](pid_t, pid_t node) { kill(node, SIGSTOP); }, stop_on_loss + "node_timeout = 3");
   EXPECT_EQ(outcome.status, 1);
-  EXPECT_THAT(outcome.err, HasSubstr("gave up after 10"));
-  EXPECT_THAT(outcome.err, HasSubstr(R"(s of waiting for node "back")"));
+  EXPECT_THAT(outcome.err, HasSubstr(R"(lost node "back")"));
+  EXPECT_THAT(outcome.err, HasSubstr("it was silent for 3000 ms"));
 }
 
 TEST_F(Cluster, ASiteIsRehearsedLocallyAndEveryNodeShowsTheLeadersPattern) {
@@ -180,12 +179,15 @@ TEST_F(Cluster, ASiteIsRehearsedLocallyAndEveryNodeShowsTheLeadersPattern) {
             500U);
 }
 
-TEST_F(Cluster, ANodeWithAnotherSceneIsRefusedByName) {
+TEST_F(Cluster, ANodeWithAnotherRigIsRefusedByName) {
   const fs::path rig = shipped_rig("dome5");
   const Process leader(endless_dome(rig) + Words{"--node=front"});
-  const Outcome outcome = run_cupola({"run", rig, "--headless", "--scale=0.04", "--node=top"});
+  const fs::path other =
+      scratch.write("other.toml", replaced(contents(rig), "radius = 5", "radius = 5.1"));
+  const Outcome outcome = Process(endless_dome(other) + Words{"--node=top"}).wait();
   EXPECT_EQ(outcome.status, 2);
-  EXPECT_THAT(outcome.err, HasSubstr(R"(node "top" is refused: its scene differs)"));
+  EXPECT_THAT(outcome.err, HasSubstr(R"(node "top" is refused: its rig differs)"));
+  EXPECT_TRUE(leader.logs(R"(node "top" is refused: its rig differs)"));
 }
 
 }  // namespace

@@ -67,6 +67,27 @@ TEST_F(Errors, TwoNodesOnOnePortAreRefusedBeforeEitherStarts) {
   expect_failure({"run", twice}, 2, {"twice.toml:2: ", "both use port 7"});
 }
 
+TEST_F(Errors, ARigThatReachesBeyondLoopbackNeedsAKey) {
+  // No node gets as far as the network.
+  const fs::path site = scratch.write("site.toml", "[[node]]\nname = 'a'\naddress = '192.0.2.1:7'");
+  for (const char* command : {"run", "launch", "status", "stop", "doctor"})
+    expect_failure({command, site}, 2, {"site.toml:3: ", "cupola keygen", "--insecure"});
+  expect_failure({"run", site, "--insecure"}, 2, {"no node has an address of this machine"});
+  expect_failure({"run", site, "--key", rig}, 2, {"dome5.toml: ", "not a cluster key"});
+}
+
+TEST_F(Errors, KeygenKeepsItsKeyPrivateAndReplacesNone) {
+  const fs::path key = scratch / "keys/site.key";
+  run({"keygen", key});
+  const std::string first = contents(key);
+  EXPECT_THAT(first, testing::MatchesRegex("cupola-key 1\n[0-9a-f]{64}\n"));
+  EXPECT_EQ(fs::status(key).permissions(), fs::perms::owner_read | fs::perms::owner_write);
+  expect_failure({"keygen", key}, 2, {"site.key: ", "--force"});
+  EXPECT_EQ(contents(key), first);
+  run({"keygen", "--out", key, "--force"});
+  EXPECT_NE(contents(key), first);
+}
+
 TEST_F(Errors, ExportReplacesItsOwnPackageButNotASites) {
   const Words export_it{"export", rig, "--scale=0.02", "--out", scratch / "a.mpcdi"};
   run(export_it);

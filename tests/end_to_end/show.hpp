@@ -5,6 +5,7 @@
 
 #include "support/pictures.hpp"
 #include "support/process.hpp"
+#include "support/troupe.hpp"
 
 namespace cupola::test {
 
@@ -19,18 +20,7 @@ class Show : public testing::Test {
                          with_free_ports(contents(project_file("configs/rigs/" + name + ".toml"))));
   }
 
-  /// Light enough for five processes on two cores, with a moving camera and moving entities.
-  fs::path light_scene() const {
-    return scratch.write("light.toml", R"(
-        camera.path = 'orbit'
-        model = [{ name = 'box', shape = 'box', color = [0.8, 0.3, 0.1] }]
-        entity = [{ model = 'box', position = [-9, -9, -9], grid = { count = [4, 4, 4], spacing = [6, 6, 6] } },
-                  { name = 'mover', model = 'box', path = 'orbit', scale = 0.2 },
-                  { parent = 'mover', model = 'box', position = [0, 9, -20], scale = 4 }]
-        [[path]]
-        name = 'orbit'
-        keys = [{ time = 0 }, { time = 300, position = [5, 3, -8], orientation = [170, 40, 20] }])");
-  }
+  fs::path light_scene() const { return scratch.write("light.toml", light_scene_text); }
 
   /// Runs the program, and expects it to succeed.
   static void run(const Words& arguments, const Words& environment = {}) {

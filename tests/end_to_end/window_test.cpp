@@ -140,6 +140,30 @@ TEST_F(Windows, KeysAndMouseAtTheLeaderFlyTheFollowerAndEscapeAtAFollowerStopsBo
   escape_from(show, "b");
 }
 
+TEST_F(Windows, AnEditOfTheRigMovesAWindowAndOneThatCannotBeShownIsDeclined) {
+  Process show(command_for(wall("a", {200, 150}, "position = [0, 0]")), on_display());
+  ASSERT_TRUE(has_presented("main", 3));
+  scratch.write("rig.toml", wall("a", {200, 150}, "monitor = 'DP-9'"));
+  ASSERT_TRUE(show.logs("asks for monitor \"DP-9\""));
+  scratch.write("rig.toml", wall("a", {240, 160}, "position = [400, 300]"));
+  ASSERT_TRUE(show.logs("the edit is on show"));
+  ASSERT_TRUE(has_presented("main", statistics(scratch / "stats/main.jsonl").size() + 3));
+  const Picture screen = screenshot();
+  escape_from(show, "a");
+  const Picture capture = read_png(scratch / "out/a.png");
+  EXPECT_GT(count_colours(capture), 20U);
+  EXPECT_EQ(pixels_differing(cropped(screen, {400, 300}, {240, 160}), capture), 0U);
+}
+
+TEST_F(Windows, TheDoctorListsMonitorsAndMissesOneThatTheRigNames) {
+  const fs::path rig = scratch.write("rig.toml", wall("a", {64, 64}, "monitor = 'DP-9'"));
+  const Outcome outcome = run_cupola({"doctor", rig}, on_display());
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.out, testing::AllOf(HasSubstr("main: NOT READY"), HasSubstr("OpenGL 4.5"),
+                                          HasSubstr(R"(monitor "screen", 800x600)"),
+                                          HasSubstr(R"(asks for monitor "DP-9")")));
+}
+
 TEST_F(Windows, AMissingMonitorIsNamedBesideThoseThatThereAre) {
   const Outcome outcome =
       Process(command_for(wall("a", {64, 64}, "monitor = 'DP-9'")), on_display()).wait();

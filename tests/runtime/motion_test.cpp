@@ -95,6 +95,30 @@ TEST_F(Flight, AHeldCameraIgnoresPathAndControls) {
   EXPECT_THAT(held.step(1, {.move = {1, 1, 1}}).viewer.room.position, IsAt(dvec3(7, 8, 9)));
 }
 
+TEST(Takeover, AFlownRoomStaysPutAndAnUnflownOneKeepsToItsPath) {
+  const display::Rig rig = display::parse_rig(
+      "node = [{ name = 'n' }]\nscene = { offset = [1, 2, 3], orientation = [30, 5, 0], scale = 2 "
+      "}",
+      "");
+  const Scene scene = parse_scene(
+      "camera.path = 'p'\n[[path]]\nname = 'p'\nkeys = [{ time = 0 }, { time = 9, position = [90, "
+      "0, 0] }]",
+      "");
+  for (const bool flown : {false, true}) {
+    Simulation first(scene, rig);
+    first.step(1);
+    Simulation second(scene, rig);
+    second.resume(first.step(1.2, {.move = {0, flown ? 1 : 0, 0}}));
+    Simulation edited(scene, rig);
+    edited.fly_on_from(second);
+    const glm::dvec3 expected = first.step(5).viewer.room.position;
+    EXPECT_LT(glm::distance(second.step(5).viewer.room.position, expected), 1e-9);
+    EXPECT_LT(glm::distance(edited.step(5).viewer.room.position, expected), 1e-9);
+    EXPECT_EQ(glm::distance(Simulation(scene, rig).step(5).viewer.room.position, expected) > 1,
+              flown);
+  }
+}
+
 TEST(Pacer, AJitteryClockStillGivesEvenSteps) {
   Pacer pacer(60, false);
   std::mt19937 random(1);

@@ -19,7 +19,8 @@ Words operator+(Words first, const Words& second) {
 }
 
 Process::Process(Words command, const Words& environment) {
-  Words settings;
+  Words settings{"XDG_CACHE_HOME=" + (scratch_ / "cache").string(),
+                 "XDG_CONFIG_HOME=" + (scratch_ / "config").string()};
   for (const std::string& entry : environment) {
     const bool unset = entry.find('=') == std::string::npos;
     settings = unset ? Words{"-u", entry} + settings : settings + Words{entry};
@@ -36,6 +37,7 @@ Process::Process(Words command, const Words& environment) {
     setpgid(0, 0);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     std::signal(SIGINT, SIG_DFL);
+    dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
     dup2(open(out.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600), STDOUT_FILENO);
     dup2(open(err.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600), STDERR_FILENO);
     execvp(argv[0], argv.data());
@@ -61,6 +63,18 @@ std::vector<pid_t> Process::children() const {
   return found;
 }
 
+bool Process::logs(std::string_view text) const {
+  return eventually([&] { return err().find(text) != std::string::npos; });
+}
+
+pid_t Process::node(const std::string& name) const {
+  for (const pid_t child : children()) {
+    const std::string command = contents(fmt::format("/proc/{}/cmdline", child));
+    if (command.find("--node=" + name + '\0') != std::string::npos) return child;
+  }
+  return 0;
+}
+
 Outcome Process::wait(std::chrono::seconds limit) {
   siginfo_t info{};
   const bool ended = eventually(
@@ -70,7 +84,7 @@ Outcome Process::wait(std::chrono::seconds limit) {
       },
       limit);
   const int status = info.si_code == CLD_EXITED ? info.si_status : -info.si_status;
-  return {ended ? status : timed_out, out(), contents(scratch_ / "err")};
+  return {ended ? status : timed_out, out(), err()};
 }
 
 Words cupola(const Words& arguments) { return Words{CUPOLA_PROGRAM} + arguments; }

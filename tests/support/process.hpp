@@ -27,7 +27,8 @@ constexpr int timed_out = -1000;
 /// A real process in a group of its own, all of which is killed afterwards.
 class Process {
  public:
-  /// `environment` holds "NAME=value" to set and "NAME" to unset.
+  /// `environment` holds "NAME=value" to set and "NAME" to unset. It has a cache and settings of
+  /// its own, and never the user's.
   explicit Process(Words command, const Words& environment = {});
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
@@ -35,7 +36,12 @@ class Process {
 
   [[nodiscard]] pid_t pid() const { return pid_; }
   [[nodiscard]] std::string out() const { return contents(scratch_ / "out"); }
+  [[nodiscard]] std::string err() const { return contents(scratch_ / "err"); }
+  /// Whether `text` comes to be in its standard error.
+  [[nodiscard]] bool logs(std::string_view text) const;
   [[nodiscard]] std::vector<pid_t> children() const;
+  /// Its child that is this node of a rig, or zero.
+  [[nodiscard]] pid_t node(const std::string& name) const;
   Outcome wait(std::chrono::seconds limit = std::chrono::seconds(400));
 
  private:

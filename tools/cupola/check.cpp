@@ -1,17 +1,16 @@
 #include <cmath>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "commands.hpp"
+#include "json_output.hpp"
 
 namespace cupola::tool {
 namespace {
 
 double tidy(double minutes) { return std::round(minutes * 1000) / 1000; }
 
-void print_json(const display::Rig& rig, const std::vector<std::string>& warnings) {
-  using Json = nlohmann::ordered_json;
+void print_as_json(const display::Rig& rig, const std::vector<std::string>& warnings) {
   Json report{{"outputs", Json::array()}, {"nodes", Json::array()}, {"warnings", warnings}};
   for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
     const display::OutputSpec& output = rig.outputs[i];
@@ -28,8 +27,7 @@ void print_json(const display::Rig& rig, const std::vector<std::string>& warning
   for (const display::NodeSpec& node : rig.nodes) {
     report["nodes"].push_back({{"name", node.name}, {"host", node.host}, {"port", node.port}});
   }
-  // A file's name, which warnings quote, need not be UTF-8.
-  fmt::print("{}\n", report.dump(2, ' ', false, Json::error_handler_t::replace));
+  print_json(report);
 }
 
 void print_text(const display::Rig& rig) {
@@ -58,7 +56,7 @@ void execute(const Check& check) {
     const runtime::Scene scene = check.scene.read();
     warnings.insert(warnings.end(), scene.warnings.begin(), scene.warnings.end());
   }
-  if (check.json) return print_json(rig, warnings);
+  if (check.json) return print_as_json(rig, warnings);
   log_warnings(warnings);
   print_text(rig);
 }

@@ -106,11 +106,53 @@ void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view)
                                "Show a test pattern in place of the scene");
 }
 
-void add_run(CLI::App& app, Run& run, Invocation& invocation) {
-  CLI::App& command =
-      add_command(app, "run", "Start the rig's nodes on this machine", run.rig, invocation);
+void add_key(CLI::App& command, KeyChoice& key) {
+  CLI::Option* file =
+      add_text(command, "--key", key.file, "The cluster key; by default the rig's, or the user's")
+          ->type_name("FILE");
+  command.add_flag("--insecure", key.insecure, "Use no key, even beyond loopback")->excludes(file);
+}
+
+void add_cache(CLI::App& command, std::optional<std::filesystem::path>& cache) {
+  add_text(command, "--cache", cache, "Where to keep the show's files; by default ~/.cache/cupola")
+      ->type_name("DIR");
+}
+
+void add_ssh(CLI::App& command, SshChoice& ssh) {
+  add_text(command, "--ssh-config", ssh.config, "Use this in place of ~/.ssh/config")
+      ->type_name("FILE");
+  add_text(command, "--program", ssh.program,
+           "Cupola on the nodes; by default where it is here, or on their PATH")
+      ->type_name("PATH");
+}
+
+/// The command's options and rig as they were given, for the processes that it starts. Those may
+/// be elsewhere, and then need no key file and have another working directory.
+std::vector<std::string> arguments_of(const CLI::App& command, bool elsewhere) {
+  const auto among = [](const std::string& name, const display::detail::Names& names) {
+    return std::ranges::count(names, name) != 0;
+  };
+  std::vector<std::string> arguments;
+  std::string rig;
+  for (const CLI::Option* option : command.get_options()) {
+    const std::string name = option->get_name();
+    if (option->count() == 0) continue;
+    if (elsewhere && among(name, {"--key", "--insecure", "--ssh-config", "--program"})) continue;
+    std::string value = option->results().back();
+    if (elsewhere && among(name, {"RIG", "--scene", "--capture", "--stats", "--cache"}))
+      value = std::filesystem::absolute(value);
+    if (name == "RIG") {
+      rig = value;
+    } else {
+      arguments.push_back(name + '=' + value);
+    }
+  }
+  arguments.insert(arguments.end(), {"--", rig});
+  return arguments;
+}
+
+void add_show(CLI::App& command, Run& run) {
   runtime::RunOptions& options = run.options;
-  add_text(command, "--node", run.node, "Be this one node, in this process")->type_name("NAME");
   add_view(command, run.scene, options.view);
   command.add_flag("--headless", options.headless, "Open no windows");
   add_number(command, "--frames", options.frames, std::uint64_t{1}, std::uint64_t{1} << 53,
@@ -124,10 +166,75 @@ void add_run(CLI::App& app, Run& run, Invocation& invocation) {
   add_text(command, "--stats", options.statistics_directory,
            "Append a line for each frame to DIR/<node>.jsonl")
       ->type_name("DIR");
+  add_key(command, run.key);
+  add_cache(command, run.cache);
+}
+
+void add_run(CLI::App& app, Run& run, Invocation& invocation) {
+  CLI::App& command =
+      add_command(app, "run", "Start the rig's nodes on this machine", run.rig, invocation);
+  add_text(command, "--node", run.node, "Be this one node, in this process")->type_name("NAME");
+  add_show(command, run);
   // Between the launcher and its nodes only.
-  add_number(command, "--failure-fd", invocation.failure_descriptor, 3, 65535, "")->group("");
-  command.add_flag("--quiet-files", run.quiet)->group("");
-  command.callback([&] { invocation.command = run; });
+  command.add_flag("--leashed", run.leashed)->group("");
+  command.add_flag("--sent", run.sent)->group("");
+  command.add_flag("--quiet-files", run.options.quiet)->group("");
+  command.callback([&] {
+    run.arguments = arguments_of(command, false);
+    invocation.command = run;
+  });
+}
+
+void add_launch(CLI::App& app, Launch& launch, Invocation& invocation) {
+  CLI::App& command =
+      add_command(app, "launch", "Start every node through SSH", launch.run.rig, invocation);
+  add_show(command, launch.run);
+  add_ssh(command, launch.ssh);
+  command.callback([&] {
+    launch.run.arguments = arguments_of(command, true);
+    invocation.command = launch;
+  });
+}
+
+void add_status(CLI::App& app, Status& status, Invocation& invocation) {
+  CLI::App& command =
+      add_command(app, "status", "Ask each running node what it is doing", status.rig, invocation);
+  add_key(command, status.key);
+  command.add_flag("--json", status.json, "Report as JSON");
+  command.callback([&] { invocation.command = status; });
+}
+
+void add_stop(CLI::App& app, Stop& stop, Invocation& invocation) {
+  CLI::App& command = add_command(app, "stop", "End the show on every node", stop.rig, invocation);
+  add_key(command, stop.key);
+  command.callback([&] { invocation.command = stop; });
+}
+
+void add_doctor(CLI::App& app, Doctor& doctor, Invocation& invocation) {
+  CLI::App& command =
+      add_command(app, "doctor", "Check each node's machine before a show", doctor.rig, invocation);
+  add_key(command, doctor.key);
+  add_cache(command, doctor.cache);
+  add_ssh(command, doctor.ssh);
+  command.add_flag("--headless", doctor.headless, "Expect no display");
+  command.add_flag("--json", doctor.json, "Report as JSON");
+  // Between the doctor and what it starts only.
+  add_text(command, "--node", doctor.node, "")->group("");
+  command.add_flag("--sent", doctor.sent)->group("");
+  command.callback([&] {
+    doctor.arguments = arguments_of(command, true);
+    invocation.command = doctor;
+  });
+}
+
+void add_keygen(CLI::App& app, Keygen& keygen, Invocation& invocation) {
+  CLI::App& command = *app.add_subcommand("keygen", "Make a cluster key");
+  CLI::Option* named =
+      add_text(command, "FILE", keygen.file, "By default ~/.config/cupola/cluster.key")
+          ->type_name("");
+  add_text(command, "--out", keygen.file, "The same")->type_name("FILE")->excludes(named);
+  command.add_flag("--force", keygen.force, "Replace a key that is there already");
+  command.callback([&] { invocation.command = keygen; });
 }
 
 void add_check(CLI::App& app, Check& check, Invocation& invocation) {
@@ -198,13 +305,22 @@ std::optional<Invocation> parse_command_line(int argc, const char* const* argv) 
   app.get_formatter()->column_width(36);
   Invocation invocation;
   Run run;
+  Launch launch;
+  Status status;
+  Stop stop;
+  Doctor doctor;
+  Keygen keygen;
   Check check;
   Probe probe;
   Preview preview;
   Import to_import;
   Export to_export;
-  run.arguments.assign(argv, argv + argc);
   add_run(app, run, invocation);
+  add_launch(app, launch, invocation);
+  add_status(app, status, invocation);
+  add_stop(app, stop, invocation);
+  add_doctor(app, doctor, invocation);
+  add_keygen(app, keygen, invocation);
   add_check(app, check, invocation);
   add_probe(app, probe, invocation);
   add_preview(app, preview, invocation);

@@ -10,6 +10,9 @@
 #include "cupola/display/rig_check.hpp"
 #include "cupola/runtime/node.hpp"
 
+#include "launching/ssh.hpp"
+#include "site.hpp"
+
 // One struct and one function for each subcommand. A function that returns has succeeded.
 namespace cupola::tool {
 
@@ -18,10 +21,11 @@ struct RigChoice {
   double scale = 1;
   bool local = false;
 
-  [[nodiscard]] display::Rig read() const {
-    display::Rig rig = display::scaled(display::read_rig(file), scale);
+  [[nodiscard]] display::Rig adapt(display::Rig rig) const {
+    rig = display::scaled(std::move(rig), scale);
     return local ? display::localised(std::move(rig)) : rig;
   }
+  [[nodiscard]] display::Rig read() const { return adapt(display::read_rig(file)); }
 };
 
 /// A scene file or bare model; with none, the demo.
@@ -38,8 +42,44 @@ struct Run {
   SceneChoice scene;
   std::optional<std::string> node;
   runtime::RunOptions options;
-  std::vector<std::string> arguments;  ///< As typed, for the nodes that this starts.
-  bool quiet = false;                  ///< Leave the warnings about files to another node.
+  KeyChoice key;
+  std::optional<std::filesystem::path> cache;
+  std::vector<std::string> arguments;  ///< All that were given, for the nodes that this starts.
+  bool leashed = false;                ///< A launcher has started it.
+  bool sent = false;                   ///< From another machine, and sends it its files.
+};
+
+struct Launch {
+  Run run;
+  SshChoice ssh;
+};
+
+struct Status {
+  RigChoice rig;
+  KeyChoice key;
+  bool json = false;
+};
+
+struct Stop {
+  RigChoice rig;
+  KeyChoice key;
+};
+
+struct Doctor {
+  RigChoice rig;
+  KeyChoice key;
+  SshChoice ssh;
+  std::optional<std::filesystem::path> cache;
+  bool headless = false;
+  bool json = false;
+  std::vector<std::string> arguments;  ///< As for `Run`.
+  std::optional<std::string> node;     ///< Examine this machine, for the doctor that started it.
+  bool sent = false;
+};
+
+struct Keygen {
+  std::optional<std::filesystem::path> file;
+  bool force = false;
 };
 
 struct Check {
@@ -75,18 +115,26 @@ struct Export {
 };
 
 void execute(Run run);
+void execute(const Launch& launch);
+void execute(const Status& status);
+void execute(const Stop& stop);
+void execute(const Doctor& doctor);
+void execute(const Keygen& keygen);
 void execute(const Check& check);
 void execute(const Probe& probe);
 void execute(const Preview& preview);
 void execute(const Import& command);
 void execute(const Export& command);
 
+/// Throws `display::InputError`.
+void require_distinct_ports(const display::Rig& rig);
+
 void log_warnings(const std::vector<std::string>& warnings);
 
 struct Invocation {
-  std::variant<Run, Check, Probe, Preview, Import, Export> command;
+  std::variant<Run, Launch, Status, Stop, Doctor, Keygen, Check, Probe, Preview, Import, Export>
+      command;
   bool verbose = false;
-  std::optional<int> failure_descriptor;  ///< Where a launched node reports its failure.
 };
 
 /// Nothing if it has answered --help or --version. Throws `display::InputError` for bad usage.

@@ -3,7 +3,7 @@
 #include <new>
 
 #include "cupola/display/errors.hpp"
-#include "cupola/net/cluster.hpp"
+#include "cupola/net/member.hpp"
 
 namespace cupola::tool {
 

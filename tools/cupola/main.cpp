@@ -2,10 +2,10 @@
 
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
-#include <unistd.h>
 
 #include "commands.hpp"
 #include "failure.hpp"
+#include "launching/leash.hpp"
 
 namespace cupola::tool {
 namespace {
@@ -14,15 +14,13 @@ void start_logging(const Invocation& invocation) {
   const auto* run = std::get_if<Run>(&invocation.command);
   spdlog::set_default_logger(
       spdlog::stderr_color_mt(run != nullptr && run->node ? *run->node : "cupola"));
-  spdlog::set_pattern(run != nullptr ? "%T %n %^%l%$: %v" : "%^%l%$: %v");
+  const bool lasting = run != nullptr || std::holds_alternative<Launch>(invocation.command);
+  spdlog::set_pattern(lasting ? "%T %n %^%l%$: %v" : "%^%l%$: %v");
   spdlog::set_level(invocation.verbose ? spdlog::level::debug : spdlog::level::info);
 }
 
-int report(const Failure& failure, std::optional<int> launcher) {
-  const std::string encoded = failure.encode();
-  if (!launcher || write(*launcher, encoded.data(), encoded.size()) < 0) {
-    std::fprintf(stderr, "%s\n", failure.what());
-  }
+int report(const Failure& failure, bool leashed) {
+  if (!leashed || !say("failed", failure.encode())) std::fprintf(stderr, "%s\n", failure.what());
   return failure.exit_status();
 }
 
@@ -36,15 +34,16 @@ void log_warnings(const std::vector<std::string>& warnings) {
 
 int main(int argc, char** argv) {
   using namespace cupola::tool;
-  std::optional<int> launcher;
+  bool leashed = false;
   try {
     const auto invocation = parse_command_line(argc, argv);
     if (!invocation) return 0;
-    launcher = invocation->failure_descriptor;
+    const auto* run = std::get_if<Run>(&invocation->command);
+    leashed = run != nullptr && run->leashed;
     start_logging(*invocation);
     std::visit([](const auto& command) { execute(command); }, invocation->command);
     return 0;
   } catch (const std::exception& error) {
-    return report(Failure::from(error), launcher);
+    return report(Failure::from(error), leashed);
   }
 }

@@ -1,17 +1,40 @@
+#include <algorithm>
 #include <csignal>
+#include <cstdlib>
 
+#include <fcntl.h>
 #include <fmt/core.h>
-
-#include "cupola/net/cluster.hpp"
+#include <unistd.h>
 
 #include "commands.hpp"
-#include "launcher.hpp"
+#include "launching/launcher.hpp"
 #include "signals.hpp"
 
 namespace cupola::tool {
 namespace {
 
+/// This process's rank, if mpirun or srun has started several.
+std::optional<std::size_t> rank_in(const display::Rig& rig) {
+  // A batch script has SLURM_PROCID and SLURM_NTASKS too, but only srun's tasks have a step.
+  for (const auto& [rank_name, size_name] :
+       {std::pair("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
+        {"PMI_RANK", "PMI_SIZE"},
+        {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}) {
+    const char* rank = std::getenv(rank_name);
+    const char* size = std::getenv(size_name);
+    const std::size_t count = size != nullptr ? std::strtoul(size, nullptr, 10) : 0;
+    if (rank == nullptr || count < 2) continue;
+    const std::size_t own = std::strtoul(rank, nullptr, 10);
+    if (std::max(count, own + 1) <= rig.nodes.size()) return own;
+    throw display::InputError(
+        {rig.file}, fmt::format("it has {0} nodes, but {1} processes were started. Give -n {0}.",
+                                rig.nodes.size(), count));
+  }
+  return {};
+}
+
 std::vector<std::string> nodes_here(const display::Rig& rig) {
+  if (const auto rank = rank_in(rig)) return {rig.nodes[*rank].name};
   std::vector<std::string> names;
   for (const display::NodeSpec& node : rig.nodes) {
     if (net::is_this_machine(node.host)) names.push_back(node.name);
@@ -21,38 +44,78 @@ std::vector<std::string> nodes_here(const display::Rig& rig) {
     throw display::InputError(
         leader.place,
         fmt::format("no node has an address of this machine; \"{}\", for one, is at {}.\n"
-                    "  Run this on the nodes' machines, or add --local to rehearse here.",
+                    "  Use cupola launch, or add --local to rehearse here.",
                     leader.name, leader.host));
   }
   return names;
 }
 
+void supervise(const Run& run, const display::Rig& rig, const std::vector<std::string>& names) {
+  LaunchPlan plan{.nodes = {},
+                  .whole_show = names.size() == rig.nodes.size(),
+                  .restarts = rig.cluster.survives_follower};
+  for (const std::string& name : names) {
+    std::vector<std::string> command{own_program(), "run", "--node=" + name, "--leashed"};
+    if (!plan.nodes.empty()) command.emplace_back("--quiet-files");
+    command.insert(command.end(), run.arguments.begin(), run.arguments.end());
+    plan.nodes.push_back({name, std::move(command)});
+  }
+  launch_nodes(plan);
+}
+
+void be_node(Run run, runtime::NodeFiles files) {
+  const std::size_t node = display::find_node(*files.rig.value, *run.node);
+  choose_display(files.rig.value->nodes[node], run.sent);
+  if (!files.store && files.rig.value->nodes.size() > 1)
+    files.store.emplace(run.cache.value_or(usual_cache()));
+  run.options.request = [&run] {
+    return run.sent && stop_ordered() ? runtime::Request::stop : requested();
+  };
+  run.options.reached = [&run](runtime::Milestone milestone) {
+    using runtime::Milestone;
+    // Until then a signal ends the process at once, however long its files take to read.
+    if (milestone == Milestone::loaded) return catch_stop_signals();
+    if (run.leashed) say(milestone == Milestone::showing ? "showing" : "ended");
+  };
+  runtime::run_node(files, node, run.options);
+}
+
 }  // namespace
 
-void execute(Run run) {
-  // A show must not end because whatever reads its log has.
-  std::signal(SIGPIPE, SIG_IGN);
-  const display::Rig rig = run.rig.read();
+void require_distinct_ports(const display::Rig& rig) {
   if (const auto clashes = display::port_clashes(rig); !clashes.empty()) {
     throw display::InputError(
         {}, clashes.front() + "\n  Give each node a port of its own, or add --local.");
   }
+}
+
+void execute(Run run) {
+  // A show must not end because whatever reads its log has.
+  std::signal(SIGPIPE, SIG_IGN);
+  runtime::NodeFiles files;
+  files.adapt = [choice = run.rig](display::Rig rig) { return choice.adapt(std::move(rig)); };
+  files.scene = run.scene.file;
+  if (run.sent) {
+    // Nor must it wait for a log that a broken network no longer carries away.
+    fcntl(STDERR_FILENO, F_SETFL, O_NONBLOCK);
+    say("version", CUPOLA_VERSION);
+    const Parcel parcel = receive_parcel(files.store.emplace(run.cache.value_or(usual_cache())));
+    files.rig = runtime::load_rig(parcel.manifest.rig, *files.store);
+    if (files.scene) files.sent_scene = parcel.manifest.scene;
+    run.options.key = parcel.key;
+  } else {
+    files.rig = runtime::load_rig(run.rig.file);
+  }
+  files.rig.value = std::make_shared<const display::Rig>(files.adapt(*files.rig.value));
+  const display::Rig& rig = *files.rig.value;
+  require_distinct_ports(rig);
+  if (!run.sent) run.options.key = run.key.for_rig(rig);
   if (!run.node) {
     const std::vector<std::string> names = nodes_here(rig);
-    if (names.size() > 1) {
-      return launch_nodes(run.arguments, names, std::chrono::duration<double>(rig.frame_timeout_s));
-    }
+    if (rig.nodes.size() > 1) return supervise(run, rig, names);
     run.node = names.front();
   }
-  const std::size_t node = display::find_node(rig, *run.node);
-  const runtime::Scene scene = run.scene.read();
-  if (!run.quiet) {
-    log_warnings(display::warnings_for(rig));
-    log_warnings(scene.warnings);
-  }
-  catch_stop_signals();
-  run.options.stop_requested = stop_requested;
-  runtime::run_node(rig, node, scene, run.options);
+  be_node(std::move(run), std::move(files));
 }
 
 }  // namespace cupola::tool

@@ -6,13 +6,17 @@
 namespace cupola::tool {
 namespace {
 
-std::atomic<bool> requested = false;
+using runtime::Request;
+
+std::atomic<Request> request = Request::none;
 
 }  // namespace
 
 void catch_stop_signals() {
   struct sigaction action {};
-  action.sa_handler = [](int) { requested = true; };
+  action.sa_handler = [](int signal) {
+    if (request != Request::stop) request = signal == SIGINT ? Request::stop : Request::leave;
+  };
   action.sa_flags = SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
@@ -22,6 +26,6 @@ void catch_stop_signals() {
   if (before.sa_handler != SIG_IGN) sigaction(SIGHUP, &action, nullptr);
 }
 
-bool stop_requested() { return requested; }
+Request requested() { return request; }
 
 }  // namespace cupola::tool

@@ -12,7 +12,10 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "cupola/display/detail/file_scope.hpp"
 #include "cupola/display/errors.hpp"
+
+#include "files/source_file.hpp"
 
 namespace cupola::display::detail {
 namespace {
@@ -49,14 +52,17 @@ std::pair<std::string, bool> convert(std::string bytes, const char* encoding) {
 
 /// The one entry of `directory` that is called `name` in some case; failing that, `name` itself.
 fs::path entry_in_any_case(const fs::path& directory, const fs::path& name) {
-  std::error_code error;
-  if (fs::exists(directory / name, error)) return directory / name;
+  const fs::path where = directory.empty() ? "." : directory;
   std::vector<fs::path> found;
-  for (fs::directory_iterator entry(directory.empty() ? "." : directory, error), end; entry != end;
-       entry.increment(error)) {
-    if (strcasecmp(entry->path().filename().c_str(), name.c_str()) == 0)
+  std::error_code error;
+  if (const FileScope* scope = FileScope::current(); scope != nullptr && scope->stands_in()) {
+    found = scope->list(where);
+  } else if (!fs::exists(directory / name, error)) {
+    for (fs::directory_iterator entry(where, error), end; entry != end; entry.increment(error))
       found.push_back(entry->path().filename());
   }
+  std::erase_if(
+      found, [&](const fs::path& entry) { return strcasecmp(entry.c_str(), name.c_str()) != 0; });
   return directory / (found.size() == 1 ? found.front() : name);
 }
 
@@ -82,17 +88,18 @@ std::string read_file(const fs::path& path, std::size_t max_bytes) {
     return InputError({path.string()}, fmt::format("cannot read it: {}.", cause));
   };
   std::error_code error;
-  const fs::file_status status = fs::status(path, error);
+  const fs::path real = real_file(path);
+  const fs::file_status status = fs::status(real, error);
   if (error) throw refuse(error.message());
   if (fs::is_directory(status)) throw refuse("it is a directory");
   // A pipe or a device could block for ever, and each node reads its files for itself.
   if (!fs::is_regular_file(status)) throw refuse("it is not a regular file");
-  const std::uintmax_t size = fs::file_size(path, error);
+  const std::uintmax_t size = fs::file_size(real, error);
   if (error) throw refuse(error.message());
   if (size > max_bytes) {
     throw refuse(fmt::format("it has {} bytes, and the limit is {} MiB", size, max_bytes >> 20));
   }
-  const File file(std::fopen(path.c_str(), "rbe"), std::fclose);
+  const File file(std::fopen(real.c_str(), "rbe"), std::fclose);
   if (!file) throw refuse(std::strerror(errno));
   std::string bytes(size, '\0');
   bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
@@ -113,11 +120,7 @@ fs::path path_beside(const fs::path& file, std::string written) {
   return path;
 }
 
-std::string extension_of(const fs::path& path) {
-  std::string extension = path.extension().string();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return extension;
-}
+std::string extension_of(const fs::path& path) { return lower_case(path.extension().string()); }
 
 void prepare_directory(const fs::path& directory) {
   const fs::path where = directory.empty() ? "." : directory;

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "cupola/display/detail/file_scope.hpp"
 #include "cupola/display/detail/files.hpp"
 #include "cupola/display/frustum.hpp"
 
@@ -341,9 +342,8 @@ Mpcdi::Mpcdi(SourceFile file) : path_(file.path) {
 
 std::optional<SourceFile> Mpcdi::member(const std::string& name) const {
   if (archive_) return archive_->read(name);
-  std::error_code ignored;
   const auto path = detail::path_beside(path_, name);
-  if (!std::filesystem::exists(path, ignored)) return {};
+  if (!detail::is_file(path)) return {};
   return load_source(path);
 }
 

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "cupola/display/context.hpp"
 #include "cupola/shaders/source.hpp"
 
 namespace cupola::display::gl {
@@ -160,9 +161,12 @@ GLint integer(GLenum name) {
 }
 
 void load_functions() {
-  glewExperimental = GL_TRUE;
+  // Once only: they are the same for every context, and another thread may be using them.
+  static const GLenum status = [] {
+    glewExperimental = GL_TRUE;
+    return glewInit();
+  }();
   // Under EGL, GLEW misses a GLX display only after it has loaded every function.
-  const GLenum status = glewInit();
   if (status != GLEW_OK && status != GLEW_ERROR_NO_GLX_DISPLAY) {
     fail_for_version(reinterpret_cast<const char*>(glewGetErrorString(status)));
   }
@@ -171,9 +175,9 @@ void load_functions() {
 }
 
 std::string offered_version() {
-  const auto text = [](GLenum name) { return reinterpret_cast<const char*>(glGetString(name)); };
-  if (text(GL_VERSION) == nullptr) return "the driver gives no context";
-  return fmt::format("the driver ({}) offers {}", text(GL_RENDERER), text(GL_VERSION));
+  const Driver driver = current_driver();
+  if (driver.version.empty()) return "the driver gives no context";
+  return fmt::format("the driver ({}) offers {}", driver.renderer, driver.version);
 }
 
 void fail_for_version(std::string_view offered) {
@@ -184,3 +188,9 @@ void fail_for_version(std::string_view offered) {
 }
 
 }  // namespace cupola::display::gl
+
+cupola::display::Driver cupola::display::current_driver() {
+  const auto text = [](GLenum name) { return reinterpret_cast<const char*>(glGetString(name)); };
+  if (text(GL_VERSION) == nullptr) return {};
+  return {text(GL_VERSION), text(GL_RENDERER)};
+}

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "cupola/display/detail/file_scope.hpp"
 #include "cupola/display/detail/files.hpp"
 
 #include "formats/domeprojection.hpp"
@@ -46,8 +47,7 @@ std::optional<fs::path> partner_of(const fs::path& path, std::string_view own,
   const auto at = name.find(own);
   if (at == std::string::npos) return {};
   fs::path partner = detail::path_beside(path, name.replace(at, own.size(), other));
-  std::error_code ignored;
-  if (!fs::exists(partner, ignored)) return {};
+  if (!detail::is_file(partner)) return {};
   return partner;
 }
 

@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "cupola/display/detail/file_scope.hpp"
 #include "cupola/display/detail/files.hpp"
 #include "cupola/display/pose.hpp"
 
@@ -155,8 +156,13 @@ std::string Draft::unique_name(std::string_view kind, std::string_view wanted) {
 
 std::string Draft::path_to(const fs::path& file) const {
   std::error_code error;
+  const fs::path from = fs::absolute(directory_.empty() ? "." : directory_);
+  // Another machine's paths have nothing to do with this one's symbolic links.
+  const detail::FileScope* scope = detail::FileScope::current();
   const fs::path relative =
-      fs::relative(fs::absolute(file), fs::absolute(directory_.empty() ? "." : directory_), error);
+      scope != nullptr && scope->stands_in()
+          ? fs::absolute(file).lexically_normal().lexically_relative(from.lexically_normal())
+          : fs::relative(fs::absolute(file), from, error);
   // A path that must climb out to the root is better given whole.
   const auto climbs = std::ranges::count(relative, "..");
   return error || relative.empty() || climbs > 3 ? fs::absolute(file).lexically_normal().string()
@@ -174,8 +180,7 @@ std::optional<fs::path> Draft::locate(const Place& source, const std::string& wr
   }
   for (const std::string& candidate : candidates) {
     fs::path path = detail::path_beside(source.file, candidate);
-    std::error_code ignored;
-    if (!fs::is_regular_file(path, ignored)) continue;
+    if (!detail::is_file(path)) continue;
     if (candidate != rest)
       note(source, fmt::format("\"{}\" is not there, so {} is used.", excerpt(written, 200),
                                path.string()));

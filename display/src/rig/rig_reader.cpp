@@ -39,12 +39,33 @@ void read_address(const Table& table, NodeSpec& node) {
 }
 
 NodeSpec read_node(const Table& table, bool alone) {
-  table.allow({"name", "address"});
+  table.allow({"name", "address", "ssh", "display"});
   NodeSpec node;
   node.name = read_name(table);
   node.place = table.place("address");
   if (!alone || table.has("address")) read_address(table, node);
+  node.ssh = table.text("ssh", "");
+  node.display = table.text("display", "");
   return node;
+}
+
+ClusterSpec read_cluster(const Table& table, double rate_hz) {
+  table.allow({"start_wait", "join_timeout", "node_timeout", "frame_timeout", "on_lost_follower",
+               "on_lost_leader", "swap_barrier", "key"});
+  const ClusterSpec usual;
+  ClusterSpec cluster{
+      .start_wait_s = table.number("start_wait", {0, 86'400}, usual.start_wait_s),
+      .join_timeout_s = table.number("join_timeout", {0.1, 86'400}, usual.join_timeout_s),
+      .node_timeout_s = table.number("node_timeout", {0.05, 3600}, usual.node_timeout_s),
+      .frame_timeout_s = table.number("frame_timeout", {0.05, 3600}, usual.frame_timeout_s),
+      .survives_follower = table.choice("on_lost_follower", {"continue", "stop"}, 0) == 0,
+      .survives_leader = table.choice("on_lost_leader", {"continue", "stop"}, 0) == 0,
+      .swap_barrier = table.flag("swap_barrier", false),
+      .key = table.text("key", "")};
+  if (cluster.frame_timeout_s < 1 / rate_hz) {
+    table.fail("frame_timeout", "frame_timeout is shorter than one frame at the rig's rate.");
+  }
+  return cluster;
 }
 
 void read_settings(const Table& root, Rig& rig) {
@@ -61,13 +82,7 @@ void read_settings(const Table& root, Rig& rig) {
   rig.scene = {scene.vec3("offset", {-1e12, 1e12}, glm::dvec3(0)), read_orientation(scene),
                scene.number("scale", {1e-9, 1e9}, 1)};
 
-  const Table cluster = root.table("cluster");
-  cluster.allow({"join_timeout", "frame_timeout"});
-  rig.join_timeout_s = cluster.number("join_timeout", {0.1, 86'400}, rig.join_timeout_s);
-  rig.frame_timeout_s = cluster.number("frame_timeout", {0.1, 3600}, rig.frame_timeout_s);
-  if (rig.frame_timeout_s < 1 / rig.rate_hz) {
-    cluster.fail("frame_timeout", "frame_timeout is shorter than one frame at the rig's rate.");
-  }
+  rig.cluster = read_cluster(root.table("cluster"), rig.rate_hz);
 }
 
 }  // namespace

@@ -26,7 +26,8 @@ void hint_hidden_4_5() {
   glfwWindowHint(GLFW_STENCIL_BITS, 0);
 }
 
-/// Null when the output names no monitor.
+}  // namespace
+
 GLFWmonitor* named_monitor(const OutputSpec& output) {
   const auto* index = std::get_if<int>(&output.window.monitor);
   const auto* name = std::get_if<std::string>(&output.window.monitor);
@@ -46,8 +47,6 @@ GLFWmonitor* named_monitor(const OutputSpec& output) {
                   present.empty() ? "none" : fmt::to_string(fmt::join(present, ", ")))));
 }
 
-}  // namespace
-
 Glfw::Glfw() {
   if (glfwInit() == GLFW_FALSE) {
     throw std::runtime_error(fmt::format(
@@ -58,9 +57,9 @@ Glfw::Glfw() {
 
 Glfw::~Glfw() { glfwTerminate(); }
 
-WindowHandle open_drawing_context() {
+WindowHandle open_drawing_context(GLFWwindow* shared) {
   hint_hidden_4_5();
-  WindowHandle window(glfwCreateWindow(1, 1, "", nullptr, nullptr), glfwDestroyWindow);
+  WindowHandle window(glfwCreateWindow(1, 1, "", nullptr, shared), glfwDestroyWindow);
   if (!window) {
     glfwDefaultWindowHints();
     glfwWindowHint(GLFW_VISIBLE, GLFW_FALSE);

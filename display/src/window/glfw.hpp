@@ -22,7 +22,10 @@ class Glfw {
 using WindowHandle = std::unique_ptr<GLFWwindow, void (*)(GLFWwindow*)>;
 
 /// A window that is never shown, whose OpenGL 4.5 context is made current.
-[[nodiscard]] WindowHandle open_drawing_context();
+[[nodiscard]] WindowHandle open_drawing_context(GLFWwindow* shared = nullptr);
+
+/// Null when the output names no monitor. Throws `std::runtime_error` if it is not connected.
+[[nodiscard]] GLFWmonitor* named_monitor(const OutputSpec& output);
 
 /// The output's window, placed as its rig says, with a context that shares textures with `shared`.
 [[nodiscard]] WindowHandle open_window(const OutputSpec& output, GLFWwindow* shared);

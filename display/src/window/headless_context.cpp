@@ -27,14 +27,15 @@ std::vector<EGLDisplay> candidate_displays() {
   return displays;
 }
 
-EGLContext make_current(EGLDisplay display, const EGLint* attributes) {
+EGLContext create_current(EGLDisplay display, const EGLint* attributes) {
   EGLContext context = eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, attributes);
   if (context != EGL_NO_CONTEXT) eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context);
   return context;
 }
 
-void release(EGLDisplay display, EGLContext context) {
-  eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
+void destroy(EGLDisplay display, EGLContext context) {
+  if (eglGetCurrentContext() == context)
+    eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
   eglDestroyContext(display, context);
 }
 
@@ -52,20 +53,30 @@ HeadlessContext::HeadlessContext() {
   for (EGLDisplay display : candidate_displays()) {
     if (eglInitialize(display, nullptr, nullptr) == EGL_FALSE) continue;
     eglBindAPI(EGL_OPENGL_API);
-    context_ = make_current(display, version_4_5.data());
+    context_ = create_current(display, version_4_5.data());
     if (context_ != EGL_NO_CONTEXT) {
       display_ = display;
       gl::load_functions();
       return;
     }
-    EGLContext any = make_current(display, nullptr);
+    EGLContext any = create_current(display, nullptr);
     offered = gl::offered_version();
-    release(display, any);
+    destroy(display, any);
   }
   gl::fail_for_version(offered);
 }
 
 // The display stays initialised: it is shared with every other context of the process.
-HeadlessContext::~HeadlessContext() { release(display_, context_); }
+HeadlessContext::~HeadlessContext() { destroy(display_, context_); }
+
+void HeadlessContext::make_current() const {
+  eglBindAPI(EGL_OPENGL_API);
+  if (eglGetCurrentContext() != context_)
+    eglMakeCurrent(display_, EGL_NO_SURFACE, EGL_NO_SURFACE, context_);
+}
+
+void HeadlessContext::release() const {
+  eglMakeCurrent(display_, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
+}
 
 }  // namespace cupola::display

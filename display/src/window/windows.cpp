@@ -1,18 +1,55 @@
 #include "cupola/display/windows.hpp"
 
 #include <algorithm>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include <spdlog/spdlog.h>
 
 #include "window/glfw.hpp"
 #include "window/input.hpp"
+#include "window/swap_group.hpp"
 
 namespace cupola::display {
 namespace {
 
+/// All of an output that its window depends on.
+auto shape_of(const OutputSpec& output) {
+  const WindowSpec& window = output.window;
+  return std::tuple(output.name, output.size, output.stereo == Stereo::quad_buffer, window.position,
+                    window.monitor, window.fullscreen, window.borderless, window.vsync);
+}
+
+/// Puts back the context that was current.
+class KeepContext {
+ public:
+  KeepContext() = default;
+  KeepContext(const KeepContext&) = delete;
+  KeepContext& operator=(const KeepContext&) = delete;
+  ~KeepContext() { glfwMakeContextCurrent(before_); }
+
+ private:
+  GLFWwindow* before_ = glfwGetCurrentContext();
+};
+
+class HiddenWindow : public Context {
+ public:
+  explicit HiddenWindow(GLFWwindow* shared) : handle_(open_drawing_context(shared)) {}
+
+  void make_current() const override {
+    if (glfwGetCurrentContext() != handle_.get()) glfwMakeContextCurrent(handle_.get());
+  }
+  void release() const override { glfwMakeContextCurrent(nullptr); }
+
+ private:
+  WindowHandle handle_;
+};
+
 struct Window {
   WindowHandle handle;
+  decltype(shape_of(std::declval<OutputSpec>())) shape;
+  bool synced = false;  ///< Its swap waits for vsync.
   /// Framebuffers are not shared between contexts. This one goes with the window's own.
   GLuint reader = 0;
   bool size_reported = false;
@@ -45,54 +82,104 @@ void copy_to(Window& window, const Output& output) {
 }  // namespace
 
 struct Windows::Parts {
+  bool swap_barrier = false;
   Glfw glfw;
   Input input;
-  WindowHandle drawing = open_drawing_context();
+  WindowHandle root = open_drawing_context();  ///< What all other contexts share with.
+  bool has_swap_group = glfwExtensionSupported("GLX_NV_swap_group") == GLFW_TRUE;
   std::vector<Window> windows;
-  GLFWwindow* pacing = nullptr;  ///< The one that waits for vsync.
-};
 
-Windows::Windows(std::span<const OutputSpec> outputs) : parts_(std::make_unique<Parts>()) {
-  for (const OutputSpec& output : outputs) {
-    Window window{open_window(output, parts_->drawing.get())};
-    const bool paces = output.window.vsync && parts_->pacing == nullptr;
-    if (paces) parts_->pacing = window.handle.get();
+  void set_up(Window& window, const OutputSpec& output, bool first_with_vsync) {
     glfwMakeContextCurrent(window.handle.get());
-    glfwSwapInterval(paces ? 1 : 0);
     glCreateFramebuffers(1, &window.reader);
+    // Before it is in a group, where one window's swap would wait for the others.
+    glfwSwapInterval(0);
     glClear(GL_COLOR_BUFFER_BIT);
     glfwSwapBuffers(window.handle.get());
-    parts_->input.listen_to(window.handle.get());
-    parts_->windows.push_back(std::move(window));
-    spdlog::debug("window \"{}\" swaps {}", output.name, paces ? "on vsync" : "at once");
+    const SwapGroup group(glfwGetProcAddress);
+    const bool grouped = output.window.vsync && has_swap_group && group.join();
+    if (first_with_vsync && swap_barrier && !(grouped && group.bind_barrier())) {
+      spdlog::warn(
+          "the rig asks for a swap barrier, which needs an NVIDIA sync card. The network "
+          "alone keeps this node in step.");
+    }
+    window.synced = grouped || first_with_vsync;
+    glfwSwapInterval(window.synced ? 1 : 0);
+    input.listen_to(window.handle.get());
+    spdlog::debug("window \"{}\" swaps {}{}", output.name, window.synced ? "on vsync" : "at once",
+                  grouped ? ", in a swap group" : "");
   }
-  glfwMakeContextCurrent(parts_->drawing.get());
+};
+
+Windows::Windows(bool swap_barrier) : parts_(std::make_unique<Parts>()) {
+  parts_->swap_barrier = swap_barrier;
 }
 
 Windows::~Windows() = default;
 
-void Windows::stage(std::span<const Output> outputs) {
+std::vector<Monitor> Windows::monitors() const {
+  int count = 0;
+  GLFWmonitor** handles = glfwGetMonitors(&count);
+  std::vector<Monitor> found;
+  for (GLFWmonitor* handle : std::span(handles, static_cast<std::size_t>(count))) {
+    Monitor& monitor = found.emplace_back(Monitor{glfwGetMonitorName(handle)});
+    if (const GLFWvidmode* mode = glfwGetVideoMode(handle)) {
+      monitor.size = {mode->width, mode->height};
+      monitor.refresh_hz = mode->refreshRate;
+    }
+  }
+  return found;
+}
+
+bool Windows::offers_swap_group() const { return parts_->has_swap_group; }
+
+void Windows::check(std::span<const OutputSpec> outputs) const {
+  for (const OutputSpec& output : outputs) (void)named_monitor(output);
+}
+
+void Windows::open(std::span<const OutputSpec> outputs) {
+  if (std::ranges::equal(parts_->windows, outputs, {}, &Window::shape, shape_of)) return;
+  const KeepContext keep;
+  std::vector<Window> opened;
+  for (const OutputSpec& output : outputs)
+    opened.push_back({open_window(output, parts_->root.get()), shape_of(output)});
+  parts_->windows = std::move(opened);
+  parts_->input = {};
+  bool paced = false;
   for (std::size_t i = 0; i < outputs.size(); ++i) {
-    Window& window = parts_->windows.at(i);
+    const bool first = outputs[i].window.vsync && !std::exchange(paced, true);
+    parts_->set_up(parts_->windows[i], outputs[i], first);
+  }
+}
+
+std::unique_ptr<Context> Windows::make_context() const {
+  const KeepContext keep;
+  return std::make_unique<HiddenWindow>(parts_->root.get());
+}
+
+void Windows::stage(std::span<const Output> outputs) {
+  const KeepContext keep;
+  for (std::size_t i = 0; i < std::min(outputs.size(), parts_->windows.size()); ++i) {
+    Window& window = parts_->windows[i];
     glfwMakeContextCurrent(window.handle.get());
     copy_to(window, outputs[i]);
     glFinish();
   }
-  glfwMakeContextCurrent(parts_->drawing.get());
 }
 
 void Windows::present() {
-  if (parts_->pacing != nullptr) {
-    glfwMakeContextCurrent(parts_->pacing);
-    glfwSwapBuffers(parts_->pacing);
-    glFinish();  // Drivers queue a swap. Waiting for it keeps this node from running a frame ahead.
+  const KeepContext keep;
+  for (const bool synced : {true, false}) {
+    bool any = false;
+    for (const Window& window : parts_->windows) {
+      if (window.synced != synced) continue;
+      glfwMakeContextCurrent(window.handle.get());
+      glfwSwapBuffers(window.handle.get());
+      any = true;
+    }
+    // Drivers queue a swap. Waiting for it keeps this node from running a frame ahead.
+    if (synced && any) glFinish();
   }
-  for (const Window& window : parts_->windows) {
-    if (window.handle.get() == parts_->pacing) continue;
-    glfwMakeContextCurrent(window.handle.get());
-    glfwSwapBuffers(window.handle.get());
-  }
-  glfwMakeContextCurrent(parts_->drawing.get());
 }
 
 bool Windows::poll() {

@@ -4,49 +4,43 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <variant>
 
-#include "cupola/net/cluster.hpp"
+#include "cupola/net/detail/bytes.hpp"
 
-// The messages of frame lock and their bytes. docs/cluster.md gives the layout.
+#include "wire/messages.hpp"
+
+// Messages as bytes.
 namespace cupola::net {
 
-constexpr std::uint16_t protocol_version = 1;
+constexpr std::uint16_t protocol_version = 2;
 constexpr std::size_t header_bytes = 12;
 constexpr std::size_t max_text_bytes = 2000;
-/// The limit on every message but a frame.
+/// The limit on every message but a frame, an offer and a piece of a file.
 constexpr std::size_t max_control_bytes = 4096;
 
-struct Hello {
-  std::string name;
-  Fingerprints fingerprints;
-};
-struct Welcome {};
-struct Refusal {
-  std::string reason;
-};
-struct Ready {
-  std::uint64_t number = 0;
-  std::uint64_t state_hash = 0;
-};
-struct Swap {
-  std::uint64_t number = 0;
-};
-struct Stop {
-  std::string failure;  ///< Empty when the show ends in order.
-};
-
-/// A message's place in this list, from 1, is its type on the wire.
-using Message = std::variant<Hello, Welcome, Refusal, Frame, Ready, Swap, Stop>;
-
 [[nodiscard]] Bytes encode(const Message& message);
+
+/// A peer's text ends up in logs, so it may not steer a terminal.
+[[nodiscard]] std::string printable(std::string text);
+
+/// The other end is Cupola, but has another protocol or key. `what` is a clause that says which.
+class Mismatch : public detail::Malformed {
+ public:
+  Mismatch(const std::string& clause, std::string name)
+      : Malformed(clause), name_(std::move(name)) {}
+  /// What it calls itself, unproven. Empty if it has not said.
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+ private:
+  std::string name_;
+};
 
 /// Cuts a stream of bytes into messages. It never holds more than has really arrived, so a length
 /// that lies allocates nothing.
 class Decoder {
  public:
-  /// Only a link to the leader may carry frames.
-  explicit Decoder(bool frames_allowed) : frames_allowed_(frames_allowed) {}
+  /// Only a link to a node that has been let in may carry large messages.
+  void allow_large() { large_allowed_ = true; }
 
   void feed(std::span<const std::byte> bytes);
 
@@ -54,7 +48,7 @@ class Decoder {
   [[nodiscard]] std::optional<Message> next();
 
  private:
-  bool frames_allowed_;
+  bool large_allowed_ = false;
   Bytes buffer_;
   std::size_t consumed_ = 0;
 };

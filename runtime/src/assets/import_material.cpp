@@ -6,6 +6,7 @@
 #include <assimp/scene.h>
 #include <fmt/core.h>
 
+#include "cupola/display/detail/file_scope.hpp"
 #include "cupola/display/detail/files.hpp"
 #include "cupola/display/errors.hpp"
 
@@ -65,8 +66,7 @@ std::filesystem::path find_image(const std::filesystem::path& model, const std::
   auto written = display::detail::path_beside(model, name);
   for (const auto& candidate : {written, display::detail::path_beside(model, percent_decoded(name)),
                                 model.parent_path() / written.filename()}) {
-    std::error_code ignored;
-    if (std::filesystem::exists(candidate, ignored)) return candidate;
+    if (display::detail::is_file(candidate)) return candidate;
   }
   return written;
 }

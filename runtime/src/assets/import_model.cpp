@@ -11,6 +11,7 @@
 #include <meshoptimizer.h>
 #include <xxhash.h>
 
+#include "cupola/display/detail/file_scope.hpp"
 #include "cupola/display/detail/files.hpp"
 #include "cupola/display/errors.hpp"
 #include "cupola/runtime/scene.hpp"
@@ -31,12 +32,11 @@ class ModelFiles : public Assimp::DefaultIOSystem {
  public:
   ModelFiles(std::string file, std::string_view bytes) : file_(std::move(file)), bytes_(bytes) {}
 
-  bool Exists(const char* name) const override {
-    return DefaultIOSystem::Exists(found(name).c_str());
-  }
+  bool Exists(const char* name) const override { return display::detail::is_file(found(name)); }
 
   Assimp::IOStream* Open(const char* name, const char* mode) override {
-    if (name != file_) return DefaultIOSystem::Open(found(name).c_str(), mode);
+    if (name != file_)
+      return DefaultIOSystem::Open(display::detail::real_file(found(name)).c_str(), mode);
     return new Assimp::MemoryIOStream(reinterpret_cast<const std::uint8_t*>(bytes_.data()),
                                       bytes_.size());
   }

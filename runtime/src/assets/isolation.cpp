@@ -36,6 +36,9 @@ void limit_memory() {
   alarm(static_cast<unsigned>(limit.count()));
   // A failed assertion prints before it aborts, and the user is to get one clear message.
   dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
+  // A socket that this process kept open would outlive the node's closing it.
+  close_range(STDERR_FILENO + 1, static_cast<unsigned>(out) - 1, 0);
+  close_range(static_cast<unsigned>(out) + 1, ~0U, 0);
   try {
     const std::vector<std::byte> bytes = work();
     std::FILE* pipe = fdopen(out, "wb");

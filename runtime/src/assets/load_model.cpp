@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "cupola/display/detail/file_scope.hpp"
 #include "cupola/display/errors.hpp"
 #include "cupola/net/detail/bytes.hpp"
 
@@ -9,13 +10,14 @@
 namespace cupola::runtime {
 namespace {
 
+using display::detail::FileScope;
 using net::detail::ByteReader;
 using net::detail::ByteWriter;
 
 /// Time allowed for an import: a base, and more for each megabyte of the file.
 std::chrono::seconds time_limit(const std::filesystem::path& path) {
   std::error_code error;
-  const std::uintmax_t bytes = std::filesystem::file_size(path, error);
+  const std::uintmax_t bytes = std::filesystem::file_size(display::detail::real_file(path), error);
   return std::chrono::seconds(60 + (error ? 0 : bytes >> 20));
 }
 
@@ -60,15 +62,36 @@ LoadedModel get_model(ByteReader& in) {
   return loaded;
 }
 
-/// An error's text, or an empty text and the model.
+/// The child has only a copy of the parent's scope, so what that has seen must be sent back.
+void put_files(ByteWriter& out) {
+  FileScope* scope = FileScope::current();
+  if (scope == nullptr) return;
+  out.put(scope->asked_for().size());
+  for (const auto& [file, stamp] : scope->asked_for()) {
+    out.put_list(file.native());
+    out.put(stamp);
+  }
+}
+
+void get_files(ByteReader& in) {
+  FileScope* scope = FileScope::current();
+  for (auto count = scope != nullptr ? in.get<std::size_t>() : 0; count > 0; --count) {
+    const auto file = in.get_list<std::string>();
+    scope->asked_for().emplace(file, in.get<display::detail::FileStamp>());
+  }
+}
+
+/// The files that were asked for. Then an error's text, or an empty text and the model.
 std::vector<std::byte> import_to_bytes(const std::filesystem::path& path) {
   std::vector<std::byte> bytes;
   ByteWriter out(bytes);
   try {
     const LoadedModel loaded = import_model(path);
+    put_files(out);
     out.put_list(std::string());
     put_model(out, loaded);
   } catch (const display::InputError& error) {
+    put_files(out);
     out.put_list(std::string(error.what()));
   }
   return bytes;
@@ -88,6 +111,7 @@ LoadedModel load_model(const std::filesystem::path& path) {
                     failure.what()));
   }
   ByteReader in(bytes);
+  get_files(in);
   const auto error = in.get_list<std::string>();
   if (!error.empty()) throw display::InputError({}, error);
   return get_model(in);

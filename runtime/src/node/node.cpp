@@ -1,127 +1,151 @@
 #include "cupola/runtime/node.hpp"
 
-#include <algorithm>
 #include <numeric>
-#include <thread>
+
+#include <spdlog/spdlog.h>
 
 #include "cupola/display/detail/files.hpp"
+#include "cupola/display/headless_context.hpp"
 #include "cupola/net/cluster.hpp"
-#include "cupola/runtime/simulation.hpp"
 
-#include "node/pacer.hpp"
-#include "node/stage.hpp"
+#include "node/director.hpp"
+#include "node/loader.hpp"
+#include "node/slow_watch.hpp"
 #include "node/statistics.hpp"
 
 namespace cupola::runtime {
 namespace {
 
-net::ClusterSettings cluster_settings(const display::Rig& rig, std::size_t node) {
-  net::ClusterSettings settings{.members = {},
-                                .self = node,
-                                .join_timeout = net::Seconds(rig.join_timeout_s),
-                                .frame_timeout = net::Seconds(rig.frame_timeout_s)};
-  for (const display::NodeSpec& spec : rig.nodes)
-    settings.members.push_back({spec.name, spec.host, spec.port});
-  return settings;
+net::ClusterSettings cluster_settings(const NodeFiles& files, std::size_t node,
+                                      const RunOptions& options) {
+  using net::Seconds;
+  const display::ClusterSpec& spec = files.rig.value->cluster;
+  return {.roster = {members_of(*files.rig.value), options.key},
+          .self = node,
+          // The same pictures every run need every node from the first frame.
+          .policy = {.start_wait =
+                         Seconds(options.fixed_step ? spec.join_timeout_s : spec.start_wait_s),
+                     .join_timeout = Seconds(spec.join_timeout_s),
+                     .node_timeout = Seconds(spec.node_timeout_s),
+                     .frame_timeout = Seconds(spec.frame_timeout_s),
+                     .survives_follower = spec.survives_follower,
+                     .survives_leader = spec.survives_leader},
+          .rig = files.rig.bundle.id,
+          .store = files.store};
 }
-
-std::vector<std::size_t> outputs_of(const display::Rig& rig, std::size_t node) {
-  std::vector<std::size_t> own;
-  for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
-    if (rig.outputs[i].node == node) own.push_back(i);
-  }
-  return own;
-}
-
-/// The leader's extra work: it keeps time, simulates, and says what has changed.
-class Director {
- public:
-  Director(const display::Rig& rig, const Scene& scene, const RunOptions& options)
-      : options_(options),
-        rate_hz_(rig.rate_hz),
-        simulation_(scene, rig, options.view.camera, options.view.pattern),
-        pacer_(rig.rate_hz,
-               !options.headless && std::ranges::any_of(rig.outputs, [](const auto& output) {
-                 return output.window.vsync;
-               })) {}
-
-  /// Waits until the next frame is due, and returns its delta from `shown`.
-  net::Bytes step(const SceneState& shown, Stage& stage) {
-    double elapsed_s = static_cast<double>(frame_++) / rate_hz_;
-    if (!options_.fixed_step) {
-      std::this_thread::sleep_for(net::Seconds(pacer_.due_s() - now_s()));
-      elapsed_s = pacer_.start_frame(now_s());
-    }
-    // As late as can be, so that a key pressed during the wait is in this frame.
-    (void)stage.poll();
-    return encode_delta(shown,
-                        simulation_.step(options_.view.start_s + elapsed_s, stage.take_controls()));
-  }
-
- private:
-  static double now_s() { return net::Seconds(Clock::now().time_since_epoch()).count(); }
-
-  const RunOptions& options_;
-  double rate_hz_;
-  Simulation simulation_;
-  Pacer pacer_;
-  std::uint64_t frame_ = 0;
-};
 
 class Node {
  public:
-  /// Whatever can fail quickly comes before the slow work of preparing the outputs.
-  Node(const display::Rig& rig, std::size_t index, const Scene& scene, const RunOptions& options)
-      : options_(options),
-        fingerprints_{rig.fingerprint, scene.fingerprint},
-        cluster_(cluster_settings(rig, index), [this] { return wanted(); }) {
-    if (options.capture_directory) display::detail::prepare_directory(*options.capture_directory);
-    if (options.statistics_directory)
-      statistics_.emplace(*options.statistics_directory, rig.nodes[index].name);
-    stage_.emplace(rig, outputs_of(rig, index), scene, options.view.culling, options.headless);
-    if (cluster_.leads()) director_.emplace(rig, scene, options);
-  }
+  Node(const NodeFiles& files, std::size_t index, const RunOptions& options)
+      : files_(files),
+        options_(options),
+        settings_(cluster_settings(files, index, options)),
+        cluster_(settings_, [this] { attend(); }) {}
 
   void run() {
     try {
-      if (cluster_.join(fingerprints_)) show_frames();
-      cluster_.stop();
+      prepare();
+      show_frames();
     } catch (const std::exception& error) {
-      cluster_.stop(error.what());
+      const auto* trouble = dynamic_cast<const net::ClusterError*>(&error);
+      if (trouble && trouble->cause() != net::ClusterError::Cause::refused && world_.frame)
+        reach(Milestone::ended);
+      cluster_.leave(fmt::format("it failed: {}", error.what()));
       throw;
     }
-    if (options_.capture_directory && drew_) capture(*options_.capture_directory);
+    if (!left_) reach(Milestone::ended);
+    if (options_.capture_directory && world_.frame) capture(*options_.capture_directory);
   }
 
  private:
+  /// Whatever can fail quickly comes first.
+  void prepare() {
+    if (options_.capture_directory) display::detail::prepare_directory(*options_.capture_directory);
+    if (options_.statistics_directory)
+      statistics_.emplace(*options_.statistics_directory, name_of(settings_.self));
+    stage_.emplace(*files_.rig.value, settings_.self, options_.headless);
+    loader_.emplace(files_, options_, settings_, cluster_, *stage_);
+    reach(Milestone::loaded);
+  }
+
   void show_frames() {
-    const auto step = [&] { return director_->step(world_, *stage_); };
-    for (std::uint64_t shown = 0; shown != options_.frames && wanted(); ++shown) {
-      const auto frame = cluster_.next_frame(step);
-      if (!frame) return;
-      const auto started = Clock::now();
-      apply_delta(world_, frame->delta);
-      stage_->draw(world_);
-      drew_ = true;
-      const std::uint64_t hash = hash_of(world_);
+    const net::Leadership leadership{
+        .due = [&] { return director_ ? director_->due() : Clock::time_point(); },
+        .step = [&](const net::Turn& turn) { return direct(turn); }};
+    while (const auto frame = cluster_.next_frame(leadership)) {
+      take_on(*frame);
+      Scenery& scenery = *loader_->showing()->scenery;
+      scenery.draw(world_.state);
+      stage_->stage(scenery);
+      const std::uint64_t hash = hash_of(world_.state);
       const auto drawn = Clock::now();
-      if (!cluster_.await_swap(hash)) return;
+      const auto release = cluster_.await_swap(hash);
+      if (!release) continue;
       stage_->present();
-      if (statistics_) {
-        statistics_->append(
-            {frame->number, hash, world_.time_s, started, drawn, Clock::now(), stage_->work()},
-            cluster_.leader_name());
-      }
+      record(*frame, hash, drawn, *release);
+      if (options_.frames && frame->number + 1 >= options_.frames) cluster_.stop();
     }
   }
 
-  /// Also keeps the windows responsive.
-  bool wanted() {
-    return stage_->poll() && !(options_.stop_requested && options_.stop_requested());
+  net::Step direct(const net::Turn& turn) {
+    const Content& content = loader_->production(turn.edition).content;
+    if (!director_ || director_->term() != turn.term) {
+      director_.emplace(turn, world_, world_.frame ? loader_->showing()->content : content,
+                        options_);
+      (void)stage_->take_controls();  // What was pressed while it followed meant nothing.
+    }
+    // As late as can be, so that a key pressed during the wait is in this frame.
+    (void)stage_->poll();
+    return director_->step(turn, world_, content, stage_->take_controls());
+  }
+
+  void take_on(const net::Frame& frame) {
+    world_.received = Clock::now();
+    if (loader_->show(frame.edition)) {
+      stage_->rearrange(*loader_->showing()->content.rig.value);
+      if (world_.frame) spdlog::info("the edit is on show from frame {}", frame.number);
+    }
+    if (frame.is_snapshot) world_.state = {};
+    apply_delta(world_.state, frame.delta);
+    if (world_.state.entities.size() != loader_->showing()->content.scene.value->entities.size())
+      throw std::runtime_error("the leader's state has other entities than its scene.");
+    world_.frame = frame.number;
+  }
+
+  void record(const net::Frame& frame, std::uint64_t hash, Clock::time_point drawn,
+              const net::Release& release) {
+    const auto presented = Clock::now();
+    cluster_.presented(presented);
+    if (!std::exchange(has_presented_, true)) reach(Milestone::showing);
+    if (release.leader != settings_.self) director_.reset();
+    const Production& production = *loader_->showing();
+    const net::Seconds period(1 / production.content.rig.value->rate_hz);
+    const bool late = release.slowest_took > period;
+    if (release.leader == settings_.self && release.nodes > 1 && !options_.fixed_step) {
+      if (const auto warning =
+              slow_watch_.see(name_of(release.slowest), release.slowest_took, period, presented))
+        spdlog::warn(*warning);
+    }
+    if (!statistics_) return;
+    statistics_->append({frame.number, frame.edition, hash, world_.state.time_s, world_.received,
+                         drawn, presented, production.scenery->work(), release,
+                         name_of(release.leader),
+                         late ? std::optional(name_of(release.slowest)) : std::nullopt});
+  }
+
+  /// Keeps the windows responsive and the loading going, also while there are no frames.
+  void attend() {
+    const Request request = options_.request ? options_.request() : Request::none;
+    if (request == Request::stop || !stage_->poll()) return cluster_.stop();
+    if (request == Request::leave) {
+      left_ = true;
+      return cluster_.leave("it was told to leave");
+    }
+    loader_->poll();
   }
 
   void capture(const std::filesystem::path& directory) const {
-    for (const display::Output& output : stage_->outputs()) {
+    for (const display::Output& output : loader_->showing()->scenery->outputs()) {
       for (std::size_t page = 0; page < output.page_count(); ++page) {
         display::write_png(directory / (display::page_name(output.spec(), page) + ".png"),
                            output.read_picture(page));
@@ -129,25 +153,42 @@ class Node {
     }
   }
 
+  void reach(Milestone milestone) const {
+    if (options_.reached) options_.reached(milestone);
+  }
+
+  const std::string& name_of(std::size_t node) const { return settings_.roster.members[node].name; }
+
+  const NodeFiles& files_;
   const RunOptions& options_;
-  net::Fingerprints fingerprints_;
+  net::ClusterSettings settings_;
   net::Cluster cluster_;
   std::optional<Statistics> statistics_;
   std::optional<Stage> stage_;
+  std::optional<Loader> loader_;
   std::optional<Director> director_;
-  SceneState world_;
-  bool drew_ = false;
+  SlowWatch slow_watch_;
+  World world_;
+  bool has_presented_ = false;
+  bool left_ = false;
 };
 
 }  // namespace
 
-void run_node(const display::Rig& rig, std::size_t node, const Scene& scene,
-              const RunOptions& options) {
+std::vector<net::Member> members_of(const display::Rig& rig) {
+  std::vector<net::Member> members;
+  for (const display::NodeSpec& spec : rig.nodes)
+    members.push_back({spec.name, spec.host, spec.port});
+  return members;
+}
+
+void run_node(const NodeFiles& files, std::size_t node, const RunOptions& options) {
   try {
-    Node(rig, node, scene, options).run();
+    Node(files, node, options).run();
   } catch (const net::ClusterError& error) {
     if (error.cause() != net::ClusterError::Cause::listening) throw;
-    throw net::ClusterError(error.cause(), display::located(rig.nodes[node].place, error.what()));
+    throw net::ClusterError(error.cause(),
+                            display::located(files.rig.value->nodes[node].place, error.what()));
   }
 }
 
@@ -155,10 +196,11 @@ std::vector<display::Picture> render_outputs(const display::Rig& rig, const Scen
                                              const ViewOptions& view) {
   std::vector<std::size_t> all(rig.outputs.size());
   std::iota(all.begin(), all.end(), 0);
-  Stage stage(rig, all, scene, view.culling, true);
-  stage.draw(Simulation(scene, rig, view.camera, view.pattern).step(view.start_s));
+  Scenery scenery(all.empty() ? nullptr : std::make_unique<display::HeadlessContext>());
+  scenery.build(rig, all, scene, view.culling);
+  scenery.draw(Simulation(scene, rig, view.camera, view.pattern).step(view.start_s));
   std::vector<display::Picture> pictures;
-  for (const display::Output& output : stage.outputs()) pictures.push_back(output.read_picture());
+  for (const display::Output& output : scenery.outputs()) pictures.push_back(output.read_picture());
   return pictures;
 }
 

@@ -1,47 +1,45 @@
 #pragma once
 
+#include <memory>
 #include <optional>
-#include <span>
 #include <vector>
 
-#include "cupola/display/headless_context.hpp"
-#include "cupola/display/output.hpp"
 #include "cupola/display/windows.hpp"
-#include "cupola/runtime/renderer.hpp"
+
+#include "node/scenery.hpp"
 
 namespace cupola::runtime {
 
-/// How much one frame drew, over all of a node's outputs.
-struct Work {
-  std::size_t objects_drawn = 0;
-  std::size_t pixels_shaded = 0;
-  std::size_t pixels_lit = 0;
-};
+[[nodiscard]] std::vector<std::size_t> outputs_of(const display::Rig& rig, std::size_t node);
 
-/// All of a node that needs OpenGL: its context, windows, outputs and renderer. With no outputs it
-/// needs none, and does nothing.
+/// Where a node's pictures go: its windows, or nowhere. It outlasts each edit of the show.
 class Stage {
  public:
-  /// `outputs` are indices into the rig's.
-  Stage(const display::Rig& rig, std::span<const std::size_t> outputs, const Scene& scene,
-        Culling culling, bool headless);
+  /// Opens the node's windows, so that a machine which cannot draw says so at once.
+  Stage(const display::Rig& rig, std::size_t node, bool headless);
 
-  /// Draws every output, up to the point where only the swap is left.
-  void draw(const SceneState& state);
+  /// With a context if the node has outputs in this rig, and not yet built. Throws
+  /// `std::runtime_error` if they cannot be shown here.
+  [[nodiscard]] std::unique_ptr<Scenery> make_scenery(const display::Rig& rig);
+
+  /// Has the windows that an edited rig asks for, or with a warning keeps those that there are.
+  void rearrange(const display::Rig& rig);
+
+  /// Takes the finished pictures, up to the point where only the swap is left.
+  void stage(const Scenery& scenery);
   void present();
 
   /// False once the user has closed a window.
   [[nodiscard]] bool poll() { return !windows_ || windows_->poll(); }
   [[nodiscard]] display::Controls take_controls();
 
-  [[nodiscard]] Work work() const;
-  [[nodiscard]] std::span<const display::Output> outputs() const { return outputs_; }
-
  private:
-  std::optional<display::HeadlessContext> headless_;
+  [[nodiscard]] std::vector<display::OutputSpec> specs_in(const display::Rig& rig) const;
+
+  std::size_t node_;
+  bool headless_;
   std::optional<display::Windows> windows_;
-  std::vector<display::Output> outputs_;
-  std::optional<Renderer> renderer_;
+  std::unique_ptr<Scenery> first_;
 };
 
 }  // namespace cupola::runtime

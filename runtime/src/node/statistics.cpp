@@ -15,6 +15,10 @@ double milliseconds(Clock::duration duration) {
   return static_cast<double>(duration / std::chrono::microseconds(1)) / 1000;
 }
 
+std::int64_t nanoseconds(Clock::time_point time) {
+  return time.time_since_epoch() / std::chrono::nanoseconds(1);
+}
+
 }  // namespace
 
 Statistics::Statistics(const std::filesystem::path& directory, const std::string& node)
@@ -27,20 +31,32 @@ Statistics::Statistics(const std::filesystem::path& directory, const std::string
   }
 }
 
-void Statistics::append(const FrameRecord& record, const std::string& leader) {
+void Statistics::append(const FrameRecord& record) {
   if (!file_) return;
-  const nlohmann::ordered_json fields{
+  using Json = nlohmann::ordered_json;
+  const net::Release& release = record.release;
+  const Json fields{
       {"frame", record.frame},
       {"state", fmt::format("{:016x}", record.state_hash)},
       {"time", record.time_s},
       // On Linux the steady clock is CLOCK_MONOTONIC.
-      {"presented_ns", record.presented.time_since_epoch() / std::chrono::nanoseconds(1)},
+      {"presented_ns", nanoseconds(record.presented)},
       {"frame_ms", milliseconds(record.presented - record.started)},
       {"draw_ms", milliseconds(record.drawn - record.started)},
       {"objects_drawn", record.work.objects_drawn},
       {"pixels_shaded", record.work.pixels_shaded},
       {"pixels_lit", record.work.pixels_lit},
-      {"leader", leader}};
+      {"leader", record.leader},
+      {"epoch", release.epoch},
+      {"nodes", release.nodes},
+      {"edition", fmt::format("{:016x}", record.edition)},
+      {"slow", record.slow ? Json(*record.slow) : Json()},
+      {"leader_ns", release.to_leader_clock
+                        ? Json(nanoseconds(record.presented + *release.to_leader_clock))
+                        : Json()},
+      {"skew_ms", release.skew
+                      ? Json(milliseconds(std::chrono::round<Clock::duration>(*release.skew)))
+                      : Json()}};
   if (std::fputs((fields.dump() + '\n').c_str(), file_.get()) < 0 ||
       std::fflush(file_.get()) != 0) {
     spdlog::warn("{}: cannot write it: {}. The show goes on without statistics.", path_.string(),

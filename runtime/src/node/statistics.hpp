@@ -7,20 +7,26 @@
 #include <memory>
 #include <string>
 
-#include "node/stage.hpp"
+#include "cupola/net/frame.hpp"
+
+#include "node/scenery.hpp"
 
 namespace cupola::runtime {
 
-using Clock = std::chrono::steady_clock;
+using net::Clock;
 
 struct FrameRecord {
   std::uint64_t frame = 0;
+  std::uint64_t edition = 0;
   std::uint64_t state_hash = 0;
   double time_s = 0;
   Clock::time_point started;  ///< When this node had the frame's state.
   Clock::time_point drawn;
   Clock::time_point presented;
   Work work;
+  net::Release release;
+  std::string leader;
+  std::optional<std::string> slow;  ///< The node that made the frame late, if it was.
 };
 
 /// A node's `<node>.jsonl`. Each line is flushed whole, so the file can be followed.
@@ -29,7 +35,7 @@ class Statistics {
   Statistics(const std::filesystem::path& directory, const std::string& node);
 
   /// A full disk ends the statistics, with a warning, and not the show.
-  void append(const FrameRecord& record, const std::string& leader);
+  void append(const FrameRecord& record);
 
  private:
   std::filesystem::path path_;

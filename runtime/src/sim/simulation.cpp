@@ -45,6 +45,26 @@ Pose Simulation::scene_camera() const {
   return pose;
 }
 
+void Simulation::resume(const SceneState& state) {
+  const Pose unflown = step(state.time_s).viewer.room;
+  const Pose& room = state.viewer.room;
+  // Another machine's mathematics library may round differently.
+  flying_ =
+      glm::distance(room.position, unflown.position) > 1e-9 * (1 + glm::length(room.position)) ||
+      glm::length(room.rotation - unflown.rotation) > 1e-9;
+  flying_ = flying_ && !held_camera_;
+  flown_.rotation = room.rotation * placement_.rotation;
+  flown_.position = room.position + flown_.rotation * placement_.offset / placement_.scale;
+  state_ = state;
+}
+
+void Simulation::fly_on_from(const Simulation& before) {
+  if (!before.flying_) return;
+  flying_ = true;
+  flown_ = before.flown_;
+  speed_m_s_ = before.speed_m_s_;
+}
+
 const SceneState& Simulation::step(double time_s, const display::Controls& controls) {
   const double step_s = stepped_ ? std::clamp(time_s - state_.time_s, 0.0, longest_step_s) : 0;
   stepped_ = true;

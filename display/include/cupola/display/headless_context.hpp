@@ -1,15 +1,18 @@
 #pragma once
 
+#include "cupola/display/context.hpp"
+
 namespace cupola::display {
 
-/// An OpenGL 4.5 core context with no window and no X server, current on the thread that made it.
-class HeadlessContext {
+/// A context with no window and no X server. It starts current on the thread that made it.
+class HeadlessContext : public Context {
  public:
   /// Throws `std::runtime_error`, saying what the driver offers instead.
   HeadlessContext();
-  HeadlessContext(const HeadlessContext&) = delete;
-  HeadlessContext& operator=(const HeadlessContext&) = delete;
-  ~HeadlessContext();
+  ~HeadlessContext() override;
+
+  void make_current() const override;
+  void release() const override;
 
  private:
   void* display_ = nullptr;

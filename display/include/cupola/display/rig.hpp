@@ -20,7 +20,23 @@ struct NodeSpec {
   std::string name;
   std::string host;  ///< Empty only for a node that is alone in its rig.
   std::uint16_t port = 0;
-  Place place;  ///< Of the address, where there is one.
+  Place place;            ///< Of the address, where there is one.
+  std::string ssh{};      ///< The destination by which it is started, if that is not its host.
+  std::string display{};  ///< The X display that it is started on, if it is not the usual one.
+};
+
+/// The `[cluster]` table. docs/cluster.md says what each does.
+struct ClusterSpec {
+  double start_wait_s = 3;
+  double join_timeout_s = 60;
+  double node_timeout_s = 0.2;
+  double frame_timeout_s = 30;
+  bool survives_follower = true;
+  bool survives_leader = true;
+  bool swap_barrier = false;  ///< Swaps also wait at the barrier of GLX_NV_swap_group.
+  std::string key;            ///< A key file, relative to the rig.
+
+  bool operator==(const ClusterSpec&) const = default;
 };
 
 struct ScreenSpec {
@@ -93,9 +109,8 @@ struct Rig {
   Head viewer;
   double viewer_reach_m = 0;  ///< How far the head can move with no loss of sharpness.
   ScenePlacement scene;
-  double join_timeout_s = 60;
-  double frame_timeout_s = 30;
-  std::vector<NodeSpec> nodes;  ///< Never empty. The first leads.
+  ClusterSpec cluster;
+  std::vector<NodeSpec> nodes;  ///< Never empty. They lead in this order.
   std::vector<ScreenSpec> screens;
   std::vector<OutputSpec> outputs;
   std::vector<std::string> notes;  ///< What reading it left out or had to choose, with places.

@@ -2,27 +2,50 @@
 
 #include <memory>
 #include <span>
+#include <string>
+#include <vector>
 
+#include "cupola/display/context.hpp"
 #include "cupola/display/controls.hpp"
 #include "cupola/display/output.hpp"
 #include "cupola/display/rig.hpp"
 
 namespace cupola::display {
 
-/// A node's windows, and an OpenGL 4.5 core context that draws for all of them. That context is
-/// current after every call. A process has one `Windows` at a time, on its main thread.
+struct Monitor {
+  std::string name;
+  glm::ivec2 size{0};
+  int refresh_hz = 0;
+};
+
+/// A node's windows. A process has one `Windows` at a time, on its main thread. It starts with a
+/// context of its own current, and later calls leave current whichever was.
 class Windows {
  public:
-  /// Opens one window for each output. Throws `std::runtime_error`.
-  explicit Windows(std::span<const OutputSpec> outputs);
+  /// Throws `std::runtime_error`. With `swap_barrier`, see `ClusterSpec`.
+  explicit Windows(bool swap_barrier = false);
   ~Windows();
 
-  /// Copies each finished picture to its window's back buffer. `outputs` are in the constructor's
-  /// order, and their drawing is finished.
+  [[nodiscard]] std::vector<Monitor> monitors() const;
+  [[nodiscard]] bool offers_swap_group() const;
+
+  /// Throws `std::runtime_error` if an output asks for a monitor that is not connected.
+  void check(std::span<const OutputSpec> outputs) const;
+
+  /// Has one window for each output from now on. They are opened anew only if they differ from the
+  /// present ones, which stay if that throws.
+  void open(std::span<const OutputSpec> outputs);
+
+  /// A context whose textures the windows can show. It must not outlive them.
+  [[nodiscard]] std::unique_ptr<Context> make_context() const;
+
+  /// Copies each finished picture to its window's back buffer. `outputs` are in the order of
+  /// `open`, and their drawing is finished.
   void stage(std::span<const Output> outputs);
 
-  /// Shows what was staged. Only the first window that asks for vsync waits for it, or N windows
-  /// would run at 1/N of the rate; the others swap straight after it.
+  /// Shows what was staged. Windows that ask for vsync swap as one where the driver has
+  /// GLX_NV_swap_group. Elsewhere only the first waits for it, or N windows would run at 1/N of the
+  /// rate, and the others swap straight after it.
   void present();
 
   /// Handles the window system's events. Returns false once Escape or a close button was pressed.

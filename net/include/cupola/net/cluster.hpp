@@ -1,98 +1,75 @@
 #pragma once
 
-#include <chrono>
-#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
-#include <stdexcept>
 #include <string>
-#include <vector>
+
+#include "cupola/net/frame.hpp"
 
 namespace cupola::net {
 
-using Bytes = std::vector<std::byte>;
-using Seconds = std::chrono::duration<double>;
-
-constexpr std::size_t max_state_bytes = std::size_t{64} << 20;
-
-struct Member {
-  std::string name;
-  std::string host;  ///< Empty for a member that is alone and needs no network.
-  std::uint16_t port = 0;
-};
-
 struct ClusterSettings {
-  std::vector<Member> members;  ///< The first leads.
+  Roster roster;
   std::size_t self = 0;
-  Seconds join_timeout{60};   ///< How long to wait for every member to arrive.
-  Seconds frame_timeout{30};  ///< How long to wait for one frame.
+  Policy policy{};
+  std::uint64_t rig = 0;         ///< This node's. It is refused unless the edition lists it.
+  std::optional<Store> store{};  ///< From which the edition's files are served.
 };
 
-/// Hashes of what all members must have in common. The leader refuses a member that differs.
-struct Fingerprints {
-  std::uint64_t rig = 0;
-  std::uint64_t scene = 0;
-};
-
-/// The change of state from the frame before. To this module it is only bytes.
-struct Frame {
-  std::uint64_t number = 0;  ///< From 0, without gaps.
-  Bytes delta;
-};
-
-/// Why this node cannot go on. The message names the member at fault.
-class ClusterError : public std::runtime_error {
- public:
-  enum class Cause {
-    listening,  ///< This node cannot listen on its address.
-    refused,    ///< The leader will not have this node.
-    broken,     ///< This node found another to be late, gone or talking nonsense.
-    told,       ///< Another node ended the show with an error of its own.
-  };
-  ClusterError(Cause cause, const std::string& message)
-      : std::runtime_error(message), cause_(cause) {}
-  [[nodiscard]] Cause cause() const { return cause_; }
-
- private:
-  Cause cause_;
+/// What a node does whenever it is the leader. Any node may come to be.
+struct Leadership {
+  std::function<Clock::time_point()> due;  ///< When the next frame should start.
+  std::function<Step(const Turn&)> step;
 };
 
 /// One node's part in frame lock. Each frame the leader sends a delta; every node applies it whole,
-/// draws and reports ready; then the leader releases them all to swap.
+/// draws and reports ready; then the leader releases them all to swap. Nodes, the leader among
+/// them, may come and go at any time: docs/cluster.md has the rules.
 ///
-/// It does its work within its calls, on the caller's thread. Every wait has a deadline, past which
-/// it throws `ClusterError`. A wait that gives nothing or false means the show has ended in order.
+/// Call it from one thread. Threads of its own answer for the node while that one is drawing.
 class Cluster {
  public:
-  /// Starts listening, on this member's address only. `keep_waiting` is asked many times a second
-  /// during every wait; if it says no, the show ends on all nodes.
-  explicit Cluster(ClusterSettings settings, std::function<bool()> keep_waiting = {});
+  /// Starts listening, on this member's address only, and calling the other members. `meanwhile` is
+  /// called once a frame and many times a second during every wait, and may use this cluster.
+  explicit Cluster(const ClusterSettings& settings, std::function<void()> meanwhile = {});
   ~Cluster();
 
-  [[nodiscard]] bool leads() const;
-  [[nodiscard]] const std::string& leader_name() const;
+  [[nodiscard]] Role role() const;
 
-  /// Meets the other members, which may start in any order. Call it once ready to draw.
-  [[nodiscard]] bool join(Fingerprints fingerprints);
+  /// Offers an edition whose files are in the store. Before a show it is the one to start with,
+  /// should this node lead. From a leader it is an edit: all nodes change to it in the first frame
+  /// after all have loaded it.
+  void propose(Edition edition);
+  /// The edit that the nodes are loading, or zero.
+  [[nodiscard]] std::uint64_t proposed() const;
 
-  /// The next frame, whole. Only the leader calls `step`, for the delta that all will apply.
-  [[nodiscard]] std::optional<Frame> next_frame(const std::function<Bytes()>& step);
+  [[nodiscard]] std::optional<Wanted> wanted() const;
+  /// This node has loaded the edition, beside the one on show. False if it is no longer wanted.
+  [[nodiscard]] bool hold(std::uint64_t edition);
+  /// This node cannot load an edit. The leader withdraws it, and logs why.
+  void decline(std::uint64_t edition, const std::string& why);
 
-  /// Reports the frame drawn, and waits until every node has. The leader checks that all drew the
-  /// same `state_hash`.
-  [[nodiscard]] bool await_swap(std::uint64_t state_hash);
+  /// The next frame, whole, or nothing once the show has ended in order. Throws `ClusterError`.
+  [[nodiscard]] std::optional<Frame> next_frame(const Leadership& leadership);
 
-  /// Ends the show on every node: in order, or with `failure` as their error.
-  void stop(const std::optional<std::string>& failure = {});
+  /// Reports the frame drawn, and waits until every node has. Nothing means that the frame is not
+  /// to be shown, since the leader has gone or the show has ended. Throws `ClusterError`.
+  [[nodiscard]] std::optional<Release> await_swap(std::uint64_t state_hash);
+
+  /// When the swap really took place, from which the skew is worked out.
+  void presented(Clock::time_point time);
+
+  /// Ends the show on every node.
+  void stop();
+
+  /// Takes this node out, telling the others why. The policy says whether they go on.
+  void leave(const std::string& why);
 
  private:
   struct Parts;
   std::unique_ptr<Parts> parts_;
 };
-
-/// Whether `host` is an address of this machine, or a name for one.
-[[nodiscard]] bool is_this_machine(const std::string& host);
 
 }  // namespace cupola::net

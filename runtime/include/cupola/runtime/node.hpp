@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "cupola/display/image.hpp"
-#include "cupola/display/rig.hpp"
+#include "cupola/net/frame.hpp"
+#include "cupola/runtime/bundle.hpp"
 #include "cupola/runtime/renderer.hpp"
-#include "cupola/runtime/scene.hpp"
 
 namespace cupola::runtime {
 
@@ -21,20 +21,46 @@ struct ViewOptions {
   display::Pattern pattern = display::Pattern::none;
 };
 
+/// What a node is started with. A follower fetches whatever the leader's show has instead.
+struct NodeFiles {
+  Loaded<display::Rig> rig;
+  /// What has been done to `rig` since it was read, to be done to each later edition too.
+  std::function<display::Rig(display::Rig)> adapt;
+  std::optional<std::filesystem::path> scene;  ///< With none, the first node has the demo.
+  std::optional<Bundle> sent_scene;            ///< In the store, and read in place of `scene`.
+  std::optional<net::Store> store;             ///< Needed unless the node is alone in its rig.
+};
+
+enum class Request {
+  none,
+  leave,  ///< This node ends, and the others go on.
+  stop,   ///< The show ends on every node.
+};
+
+enum class Milestone {
+  loaded,   ///< It has read its own files, and heeds requests from now on.
+  showing,  ///< It has presented a frame.
+  ended,    ///< The whole show is over.
+};
+
 struct RunOptions {
   ViewOptions view;
   bool headless = false;
   bool fixed_step = false;  ///< Time advances 1/rate a frame, unpaced: the same pictures each run.
+  bool quiet = false;       ///< Leaves the warnings about its files to another node.
   std::optional<std::uint64_t> frames;  ///< Ends the show on every node after this many.
   std::optional<std::filesystem::path> capture_directory;
   std::optional<std::filesystem::path> statistics_directory;
-  std::function<bool()> stop_requested;  ///< Asked often. True ends the show on every node.
+  std::optional<net::Key> key;
+  std::function<Request()> request;  ///< Asked often.
+  std::function<void(Milestone)> reached;
 };
 
-/// Is `rig.nodes[node]` until the show ends. Throws `net::ClusterError` for trouble between nodes,
-/// and `std::runtime_error` for this node's own, of which the others are told.
-void run_node(const display::Rig& rig, std::size_t node, const Scene& scene,
-              const RunOptions& options);
+[[nodiscard]] std::vector<net::Member> members_of(const display::Rig& rig);
+
+/// Is that node of the rig until the show ends or it leaves. Throws `net::ClusterError` for trouble
+/// between nodes, and `std::runtime_error` for this node's own, of which the others are told.
+void run_node(const NodeFiles& files, std::size_t node, const RunOptions& options);
 
 /// One frame of every output of the rig, drawn in this process without windows or network.
 [[nodiscard]] std::vector<display::Picture> render_outputs(const display::Rig& rig,

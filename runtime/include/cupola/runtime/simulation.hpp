@@ -19,6 +19,13 @@ class Simulation {
   /// The state at `time_s`. Touching the controls leaves the scene's camera for free flight.
   const SceneState& step(double time_s, const display::Controls& controls = {});
 
+  /// Goes on from another leader's state of the same scene and rig. A room that is not where the
+  /// scene's camera would have it was being flown, and stays where it is.
+  void resume(const SceneState& state);
+
+  /// Takes over the free flight, if there is one, from the simulation of an earlier edition.
+  void fly_on_from(const Simulation& before);
+
  private:
   [[nodiscard]] Pose scene_camera() const;
 

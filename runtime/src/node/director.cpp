@@ -1,0 +1,70 @@
+#include "node/director.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace cupola::runtime {
+
+Director::Director(const net::Turn& turn, const World& world, Content content,
+                   const RunOptions& options)
+    : options_(options),
+      term_(turn.term),
+      content_(std::move(content)),
+      simulation_(simulate(content_, world.frame ? world.state.pattern : options.view.pattern)) {
+  if (world.frame) simulation_->resume(world.state);
+  restart_clock(turn, world);
+}
+
+std::unique_ptr<Simulation> Director::simulate(const Content& content,
+                                               display::Pattern pattern) const {
+  return std::make_unique<Simulation>(*content.scene.value, *content.rig.value,
+                                      options_.view.camera, pattern);
+}
+
+void Director::restart_clock(const net::Turn& turn, const World& world) {
+  const auto waits_for_vsync = [](const auto& output) { return output.window.vsync; };
+  pacer_.emplace(rate_hz(), !options_.headless &&
+                                std::ranges::any_of(content_.rig.value->outputs, waits_for_vsync));
+  first_frame_ = turn.number;
+  first_time_s_ = options_.view.start_s;
+  if (!world.frame) return;
+  // Time has passed meanwhile, as it does in any stall. So two parts of a divided cluster stay
+  // close.
+  const double periods =
+      options_.fixed_step
+          ? static_cast<double>(turn.number - *world.frame)
+          : std::round(net::Seconds(net::Clock::now() - world.received).count() * rate_hz());
+  first_time_s_ = world.state.time_s + std::max(periods, 1.0) / rate_hz();
+}
+
+net::Clock::time_point Director::due() const {
+  const net::Seconds since_epoch(options_.fixed_step ? 0 : pacer_->due_s());
+  return net::Clock::time_point(std::chrono::ceil<net::Clock::duration>(since_epoch));
+}
+
+net::Step Director::step(const net::Turn& turn, const World& world, const Content& content,
+                         const display::Controls& controls) {
+  if (content.edition.id != content_.edition.id) {
+    std::unique_ptr<Simulation> edited = simulate(content, world.state.pattern);
+    edited->fly_on_from(*simulation_);
+    simulation_ = std::move(edited);
+    const double old_rate_hz = rate_hz();
+    content_ = content;
+    if (rate_hz() != old_rate_hz) restart_clock(turn, world);
+  }
+  double time_s =
+      first_time_s_ +
+      (options_.fixed_step
+           ? static_cast<double>(turn.number - first_frame_) / rate_hz()
+           : pacer_->start_frame(net::Seconds(net::Clock::now().time_since_epoch()).count()));
+  if (turn.not_before_s > time_s) {
+    first_time_s_ += *turn.not_before_s - time_s;
+    time_s = *turn.not_before_s;
+  }
+  const SceneState& state = simulation_->step(time_s, controls);
+  net::Step made{time_s, encode_delta(world.state, state)};
+  if (turn.needs_snapshot) made.snapshot = encode_delta({}, state);
+  return made;
+}
+
+}  // namespace cupola::runtime

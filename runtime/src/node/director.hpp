@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+
+#include "cupola/runtime/node.hpp"
+#include "cupola/runtime/simulation.hpp"
+
+#include "content/content.hpp"
+#include "node/pacer.hpp"
+
+namespace cupola::runtime {
+
+/// The last frame that a node has had, from which it would go on as leader.
+struct World {
+  SceneState state;
+  std::optional<std::uint64_t> frame;
+  net::Clock::time_point received;
+};
+
+/// The leader's extra work, for one term: it keeps time, simulates, and says what has changed.
+class Director {
+ public:
+  /// `content` is what `world` was drawn with, if it has been. `options` must outlive this.
+  Director(const net::Turn& turn, const World& world, Content content, const RunOptions& options);
+
+  [[nodiscard]] std::uint32_t term() const { return term_; }
+  [[nodiscard]] net::Clock::time_point due() const;
+
+  /// `content` is that of the turn's edition.
+  [[nodiscard]] net::Step step(const net::Turn& turn, const World& world, const Content& content,
+                               const display::Controls& controls);
+
+ private:
+  [[nodiscard]] double rate_hz() const { return content_.rig.value->rate_hz; }
+  [[nodiscard]] std::unique_ptr<Simulation> simulate(const Content& content,
+                                                     display::Pattern pattern) const;
+  void restart_clock(const net::Turn& turn, const World& world);
+
+  const RunOptions& options_;
+  std::uint32_t term_;
+  Content content_;
+  std::unique_ptr<Simulation> simulation_;
+  std::optional<Pacer> pacer_;
+  double first_time_s_ = 0;
+  std::uint64_t first_frame_ = 0;
+};
+
+}  // namespace cupola::runtime

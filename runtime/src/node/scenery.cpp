@@ -1,0 +1,56 @@
+#include "node/scenery.hpp"
+
+namespace cupola::runtime {
+
+Scenery::~Scenery() {
+  if (context_) context_->make_current();
+}
+
+void Scenery::build(const display::Rig& rig, std::span<const std::size_t> outputs,
+                    const Scene& scene, Culling culling,
+                    const std::optional<SceneState>& rehearsal) {
+  if (outputs.empty()) return;
+  context_->make_current();
+  try {
+    for (const std::size_t index : outputs) outputs_.emplace_back(rig, index);
+    renderer_.emplace(scene, culling);
+    display::finish_drawing();
+    if (rehearsal) draw(*rehearsal);
+  } catch (...) {
+    context_->release();
+    throw;
+  }
+  context_->release();
+}
+
+void Scenery::draw(const SceneState& state) {
+  if (!renderer_) return;
+  context_->make_current();
+  drew_scene_ = state.pattern == display::Pattern::none;
+  if (drew_scene_) renderer_->begin_frame(state);
+  for (display::Output& output : outputs_) {
+    if (drew_scene_) {
+      output.draw(state.viewer.head, [&](const display::TileView& tile) { renderer_->draw(tile); });
+    } else {
+      output.draw(state.pattern, state.time_s);
+    }
+  }
+  display::finish_drawing();
+}
+
+Work Scenery::work() const {
+  Work work;
+  for (const display::Output& output : outputs()) {
+    work.pixels_shaded += output.pixels_shaded();
+    work.pixels_lit += output.pixels_lit();
+  }
+  if (drew_scene_) work.objects_drawn = renderer_->objects_drawn();
+  return work;
+}
+
+std::span<const display::Output> Scenery::outputs() const {
+  if (context_) context_->make_current();
+  return outputs_;
+}
+
+}  // namespace cupola::runtime

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "cupola/display/context.hpp"
+#include "cupola/display/output.hpp"
+#include "cupola/runtime/renderer.hpp"
+
+namespace cupola::runtime {
+
+/// How much one frame drew, over all of a node's outputs.
+struct Work {
+  std::size_t objects_drawn = 0;
+  std::size_t pixels_shaded = 0;
+  std::size_t pixels_lit = 0;
+};
+
+/// Some of a rig's outputs and a scene, on the GPU. It has a context of its own, so the next one
+/// can be built on another thread while this one is drawn. With no outputs it needs none.
+class Scenery {
+ public:
+  /// Make and destroy it on the main thread.
+  explicit Scenery(std::unique_ptr<display::Context> context) : context_(std::move(context)) {}
+  Scenery(const Scenery&) = delete;
+  Scenery& operator=(const Scenery&) = delete;
+  ~Scenery();
+
+  /// The slow part, for any thread. `outputs` are indices into the rig's, and `scene` must outlive
+  /// this. Drivers finish their shaders at first use, so a `rehearsal` spares the first real frame.
+  void build(const display::Rig& rig, std::span<const std::size_t> outputs, const Scene& scene,
+             Culling culling, const std::optional<SceneState>& rehearsal = {});
+
+  /// Draws every output, and waits for the GPU.
+  void draw(const SceneState& state);
+
+  /// These make the context current.
+  [[nodiscard]] Work work() const;
+  [[nodiscard]] std::span<const display::Output> outputs() const;
+
+ private:
+  std::unique_ptr<display::Context> context_;
+  std::vector<display::Output> outputs_;
+  std::optional<Renderer> renderer_;
+  bool drew_scene_ = false;
+};
+
+}  // namespace cupola::runtime

@@ -1,0 +1,194 @@
+#include "launcher.hpp"
+
+#include <algorithm>
+#include <csignal>
+#include <cstring>
+#include <deque>
+
+#include <spdlog/spdlog.h>
+#include <sys/wait.h>
+
+#include "../failure.hpp"
+#include "../signals.hpp"
+
+namespace cupola::tool {
+namespace {
+
+using namespace std::chrono_literals;
+using net::Clock;
+using runtime::Request;
+
+constexpr auto never = Clock::time_point::max();
+/// How long a node has to obey: enough to finish a slow frame and write its captures.
+constexpr auto time_to_stop = 8s;
+/// After a failure there is nothing left worth waiting for.
+constexpr auto time_to_abandon = 2s;
+/// When the show has ended on one node, the others are presenting its last frame.
+constexpr auto time_to_follow = 2s;
+constexpr Clock::duration first_back_off = 250ms;
+constexpr Clock::duration longest_back_off = 30s;
+/// A node that has run for this long starts its back-off afresh.
+constexpr auto proven_time = 30s;
+constexpr int most_false_starts = 3;
+constexpr int ssh_failed = 255;
+
+/// One node, through all of its runs.
+struct Post {
+  explicit Post(const NodeCommand& command) : spec(command) {}
+
+  const NodeCommand& spec;
+  std::optional<Leash> leash{};
+  Clock::time_point next_start = Clock::now();
+  Clock::time_point started{};
+  Clock::duration back_off = first_back_off;
+  int failures = 0;
+  // Of the present run.
+  bool showing = false;
+  bool saw_end = false;
+  std::optional<Failure> report{};
+};
+
+class Launcher {
+ public:
+  explicit Launcher(const LaunchPlan& plan) : plan_(plan) {
+    for (const NodeCommand& node : plan.nodes) posts_.emplace_back(node);
+  }
+
+  void run() {
+    const auto busy = [](const Post& post) { return post.leash || post.next_start != never; };
+    while (std::ranges::any_of(posts_, busy) && Clock::now() < deadline_) {
+      std::vector<Child*> children;
+      for (Post& post : posts_) {
+        if (post.next_start <= Clock::now()) start(post);
+        if (post.leash) children.push_back(&post.leash->child());
+      }
+      Child::await_any(children, 10ms);
+      for (Post& post : posts_) {
+        if (post.leash) tend(post);
+      }
+      if (requested() != Request::none) wind_up(0s, time_to_stop);
+      if (Clock::now() >= ask_at_ && !std::exchange(asked_, true)) ask_all_to_stop();
+    }
+    if (failure_) throw Failure(*failure_);
+    for (const Post& post : posts_) {
+      if (post.leash) spdlog::warn("node \"{}\" did not stop in time.", post.spec.node);
+    }
+  }
+
+ private:
+  [[nodiscard]] bool remote() const { return plan_.parcel != nullptr; }
+  [[nodiscard]] bool winding_up() const { return ask_at_ != never || requested() != Request::none; }
+
+  void start(Post& post) {
+    post.leash.emplace(post.spec.command, plan_.parcel, plan_.store);
+    post.next_start = never;
+    post.started = Clock::now();
+    post.showing = post.saw_end = false;
+    post.report.reset();
+  }
+
+  void tend(Post& post) {
+    Child& child = post.leash->child();
+    child.pump();
+    while (const auto line = post.leash->next_log_line()) {
+      // A node's own lines carry a time and its name already. Those of SSH and the shell do not.
+      const bool named = line->find(' ' + post.spec.node + ' ') == 8 || line->starts_with("  ");
+      std::fprintf(stderr, "%s%s\n", named ? "" : (post.spec.node + ": ").c_str(), line->c_str());
+    }
+    while (const auto said = post.leash->next_said()) hear(post, *said);
+    if (child.running()) return;
+    const std::optional<Failure> failure = failure_of(post, child.status());
+    const bool crashed = WIFSIGNALED(child.status());
+    post.leash.reset();
+    if (failure) mourn(post, *failure, crashed);
+  }
+
+  void hear(Post& post, const Leash::Said& said) {
+    if (said.word == "failed") post.report = Failure::decode(said.text);
+    if (said.word == "showing") post.showing = show_started_ = true;
+    if (said.word == "version" && said.text != CUPOLA_VERSION) {
+      spdlog::warn("node \"{}\" has Cupola {}, and this is {}.", post.spec.node, said.text,
+                   CUPOLA_VERSION);
+    }
+    if (said.word == "ended") {
+      post.saw_end = true;
+      wind_up(time_to_follow, time_to_follow + time_to_stop);
+    }
+  }
+
+  [[nodiscard]] std::optional<Failure> failure_of(const Post& post, int status) const {
+    const auto own = [&](std::string_view what) {
+      return Failure(Failure::Kind::own, fmt::format("node \"{}\" {}.", post.spec.node, what));
+    };
+    if (WIFSIGNALED(status)) {
+      // A node that is still loading has no handler yet.
+      const int signal = WTERMSIG(status);
+      if (signal == SIGTERM || signal == SIGINT || signal == SIGHUP) return {};
+      return own(fmt::format("died: {}", strsignal(signal)));
+    }
+    if (WEXITSTATUS(status) == 0) return {};
+    if (post.report) return post.report;
+    if (remote() && WEXITSTATUS(status) == ssh_failed)
+      return own(post.showing ? "died, or SSH lost it" : "cannot be started through SSH");
+    return own(fmt::format("ended with status {}", WEXITSTATUS(status)));
+  }
+
+  void mourn(Post& post, const Failure& failure, bool crashed) {
+    ++post.failures;
+    // A mistake that keeps the show from starting is for the user to mend. But one machine that is
+    // off or broken must not keep the others dark.
+    const bool mistake = !crashed && (!remote() || failure.kind() == Failure::Kind::bad_input);
+    const bool hopeless = std::ranges::all_of(
+        posts_, [](const Post& each) { return each.failures >= most_false_starts; });
+    const bool fatal = winding_up() ? failure_ || (post.report && (post.saw_end || post.showing))
+                                    : !plan_.restarts || (!show_started_ && (mistake || hopeless));
+    if (fatal) {
+      if (!failure_ || failure.kind() < failure_->kind()) failure_ = failure;
+      return wind_up(0s, time_to_abandon);
+    }
+    if (winding_up()) return;
+    if (Clock::now() - post.started > proven_time) post.back_off = first_back_off;
+    spdlog::error("{}{}\n  Starting it again in {:g} s.",
+                  post.report ? fmt::format("node \"{}\" failed: ", post.spec.node) : "",
+                  failure.what(), net::Seconds(post.back_off).count());
+    post.next_start = Clock::now() + post.back_off;
+    post.back_off = std::min(2 * post.back_off, longest_back_off);
+  }
+
+  void wind_up(Clock::duration ask_in, Clock::duration give_up_in) {
+    ask_at_ = std::min(ask_at_, Clock::now() + ask_in);
+    deadline_ = std::min(deadline_, Clock::now() + give_up_in);
+    for (Post& post : posts_) post.next_start = never;
+  }
+
+  void ask_all_to_stop() {
+    for (Post& post : posts_) {
+      if (!post.leash) continue;
+      if (remote()) {
+        post.leash->order_stop();
+      } else {
+        post.leash->child().signal(plan_.whole_show || requested() == Request::stop ? SIGINT
+                                                                                    : SIGTERM);
+        post.leash->child().signal(SIGCONT);
+      }
+    }
+  }
+
+  const LaunchPlan& plan_;
+  std::deque<Post> posts_;
+  bool show_started_ = false;
+  std::optional<Failure> failure_;
+  Clock::time_point ask_at_ = never;
+  Clock::time_point deadline_ = never;
+  bool asked_ = false;
+};
+
+}  // namespace
+
+void launch_nodes(const LaunchPlan& plan) {
+  catch_stop_signals();
+  std::signal(SIGCHLD, SIG_DFL);
+  Launcher(plan).run();
+}
+
+}  // namespace cupola::tool
