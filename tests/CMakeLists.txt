@@ -24,7 +24,7 @@ add_subdirectory(fuzz)
 
 # The program <name>_tests, whose tests carry the label <name>. A module's tests see its src/.
 function(cupola_tests name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "ALONE" "" "SOURCES;LIBRARIES")
   add_executable(${name}_tests ${arg_SOURCES})
   target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/${name}/src)
   target_link_libraries(${name}_tests PRIVATE test_support GTest::gtest_main ${arg_LIBRARIES})
@@ -32,7 +32,7 @@ function(cupola_tests name)
   # Tests spend their time in the product, and take much longer to compile when fully optimised.
   target_compile_options(${name}_tests PRIVATE $<$<CONFIG:Release>:-O1>)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-    PROPERTIES LABELS ${name} TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=1")
+    PROPERTIES LABELS ${name} TIMEOUT 600 RUN_SERIAL ${arg_ALONE} ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
 
 cupola_tests(display
@@ -83,12 +83,13 @@ cupola_tests(end_to_end
   SOURCES
     end_to_end/cluster_test.cpp
     end_to_end/configs_test.cpp
-    end_to_end/content_test.cpp
     end_to_end/errors_test.cpp
-    end_to_end/faults_test.cpp
-    end_to_end/launch_test.cpp
     end_to_end/window_test.cpp
   LIBRARIES X11::X11)
+
+# A node that another test starves of the processor is taken for dead.
+cupola_tests(cluster ALONE
+  SOURCES cluster/content_test.cpp cluster/faults_test.cpp cluster/launch_test.cpp)
 
 # These read real files from ../shared/data, and are skipped without them.
 cupola_tests(corpus SOURCES corpus/calibrations_test.cpp corpus/gltf_samples_test.cpp)

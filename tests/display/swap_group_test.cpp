@@ -47,8 +47,8 @@ TEST(SwapGroup, AsksOnlyForWhatTheWindowsScreenOffers) {
   EXPECT_TRUE(group.join());
   EXPECT_FALSE(group.bind_barrier());
   driver.barriers = 1;
-  EXPECT_TRUE(group.bind_barrier());
-  EXPECT_THAT(driver.calls, testing::ElementsAre("join 77 to 1", "bind 1 to 1"));
+  EXPECT_TRUE(group.bind_barrier() && group.bind_barrier(false));
+  EXPECT_THAT(driver.calls, testing::ElementsAre("join 77 to 1", "bind 1 to 1", "bind 1 to 0"));
   EXPECT_FALSE(SwapGroup([](const char*) { return SwapGroup::Function(); }).join());
 }
 

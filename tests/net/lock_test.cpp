@@ -100,6 +100,16 @@ TEST_F(FourNodes, ALeaderWhoseDrawingHangsGivesUpTheLead) {
   EXPECT_EQ(last(3).release.nodes, 3U);
 }
 
+TEST_F(FourNodes, SoDoesOneThatHungJustBeforeItCameToLead) {
+  begin({.frame_timeout = 2s});
+  node(1).draw_time = 60s;
+  cluster.run(100ms);
+  cluster.kill(0);
+  cluster.run(3s);
+  EXPECT_THAT(cluster.leaders(), ElementsAre(2));
+  EXPECT_EQ(last(3).release.leader, 2U);
+}
+
 TEST_F(FourNodes, ANodeThatDrawsAnotherStateNeverPresentsIt) {
   begin();
   node(1).misdraws = true;

@@ -98,6 +98,8 @@ TEST_F(Cache, OnlyItsOwnLongUnusedFilesAreCleared) {
       fs::last_write_time(path, fs::file_time_type::clock::now() - days * 24h);
     return Store(scratch / "cache").has(id);
   };
+  EXPECT_TRUE(age(31)) << "a show is still using the cache";
+  store = Store(scratch / "another");
   EXPECT_TRUE(age(29));
   EXPECT_FALSE(age(31));
   EXPECT_TRUE(fs::exists(notes));

@@ -2,6 +2,7 @@
 
 #include "cupola/net/visit.hpp"
 
+#include "cluster/door.hpp"
 #include "net/three_nodes.hpp"
 #include "transport/channel.hpp"
 
@@ -109,6 +110,14 @@ TEST_F(Trust, ANodeWithAnotherKeyOrNoneOrAnotherRosterIsRefusedByName) {
 TEST_F(Trust, ANodeWithAKeyDoesNotJoinAClusterWithout) {
   const StandIn open({settings.roster.members, {}}, 0);
   EXPECT_THAT(start(1).get(), HasSubstr("one has a key and the other has none"));
+}
+
+TEST_F(Trust, ACallThatIsRelayedToAnotherNodeIsRefused) {
+  const StandIn open({settings.roster.members, {}}, 1);
+  const test::Socket relay;
+  ASSERT_TRUE(relay.connect_to(settings.roster.members[1].port));
+  relay.send(text_of(encode(hello_from(settings.roster, "c", 0))));
+  EXPECT_THAT(relay.receive_all(), HasSubstr("the call was for another node"));
 }
 
 TEST_F(Trust, AnotherProtocolVersionIsNamed) {

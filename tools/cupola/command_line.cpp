@@ -178,6 +178,7 @@ void add_run(CLI::App& app, Run& run, Invocation& invocation) {
   // Between the launcher and its nodes only.
   command.add_flag("--leashed", run.leashed)->group("");
   command.add_flag("--sent", run.sent)->group("");
+  command.add_flag("--remote", run.remote)->group("");
   command.add_flag("--quiet-files", run.options.quiet)->group("");
   command.callback([&] {
     run.arguments = arguments_of(command, false);
@@ -220,7 +221,7 @@ void add_doctor(CLI::App& app, Doctor& doctor, Invocation& invocation) {
   command.add_flag("--json", doctor.json, "Report as JSON");
   // Between the doctor and what it starts only.
   add_text(command, "--node", doctor.node, "")->group("");
-  command.add_flag("--sent", doctor.sent)->group("");
+  command.add_flag("--remote", doctor.remote)->group("");
   command.callback([&] {
     doctor.arguments = arguments_of(command, true);
     invocation.command = doctor;

@@ -46,7 +46,8 @@ struct Run {
   std::optional<std::filesystem::path> cache;
   std::vector<std::string> arguments;  ///< All that were given, for the nodes that this starts.
   bool leashed = false;                ///< A launcher has started it.
-  bool sent = false;                   ///< From another machine, and sends it its files.
+  bool sent = false;                   ///< And sends it its key and files.
+  bool remote = false;                 ///< From another machine.
 };
 
 struct Launch {
@@ -74,7 +75,7 @@ struct Doctor {
   bool json = false;
   std::vector<std::string> arguments;  ///< As for `Run`.
   std::optional<std::string> node;     ///< Examine this machine, for the doctor that started it.
-  bool sent = false;
+  bool remote = false;
 };
 
 struct Keygen {

@@ -57,7 +57,7 @@ void examine_this_machine(const Doctor& doctor) {
   const Parcel parcel = receive_parcel(store);
   const display::Rig rig = doctor.rig.adapt(*runtime::load_rig(parcel.manifest.rig, store).value);
   const std::size_t node = display::find_node(rig, *doctor.node);
-  choose_display(rig.nodes[node], doctor.sent);
+  choose_display(rig.nodes[node], doctor.remote);
 
   Json found{{"monitors", Json::array()}, {"problems", Json::array()}};
   std::vector<display::OutputSpec> outputs;
@@ -76,7 +76,7 @@ void examine_this_machine(const Doctor& doctor) {
 
 struct Patient {
   Patient(std::vector<std::string> command, const Parcel& parcel, const net::Store& store)
-      : leash(std::move(command), &parcel, &store) {}
+      : leash(std::move(command), true, &parcel, &store) {}
 
   [[nodiscard]] bool pending() { return !found.is_object() && leash.child().running(); }
 
@@ -160,7 +160,7 @@ void execute(const Doctor& doctor) {
     command.insert(command.end(), doctor.arguments.begin(), doctor.arguments.end());
     if (doctor.ssh.config || doctor.ssh.program || !node.ssh.empty() ||
         !net::is_this_machine(node.host)) {
-      command.insert(command.begin() + 1, "--sent");
+      command.insert(command.begin() + 1, "--remote");
       command = through_ssh(doctor.ssh, node, command);
     } else {
       command.insert(command.begin(), own_program());

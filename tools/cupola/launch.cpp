@@ -11,20 +11,26 @@ void execute(const Launch& launch) {
   const auto loaded = runtime::load_rig(run.rig.file);
   const display::Rig rig = run.rig.adapt(*loaded.value);
   require_distinct_ports(rig);
-  Parcel parcel{run.key.for_rig(rig), {loaded.bundle, {}}};
-  if (run.scene.file) parcel.manifest.scene = runtime::load_scene(run.scene.file).bundle;
+  const std::optional<net::Key> key = run.key.for_rig(rig);
+  LaunchPlan plan{.roster = {runtime::members_of(rig), key},
+                  .nodes = {},
+                  .remote = true,
+                  .restarts = rig.cluster.survives_follower,
+                  .parcel = {key, {loaded.bundle, {}}},
+                  .store = net::Store(run.cache.value_or(usual_cache()))};
+  runtime::Manifest& manifest = plan.parcel.manifest;
+  if (run.scene.file) manifest.scene = runtime::load_scene(run.scene.file).bundle;
   // A node that is started again gets the same files, whatever has been edited since.
-  const net::Store store(run.cache.value_or(usual_cache()));
-  runtime::deposit(parcel.manifest.rig, store);
-  runtime::deposit(parcel.manifest.scene, store);
+  runtime::deposit(manifest.rig, plan.store);
+  runtime::deposit(manifest.scene, plan.store);
 
-  LaunchPlan plan{
-      .nodes = {}, .restarts = rig.cluster.survives_follower, .parcel = &parcel, .store = &store};
   for (const display::NodeSpec& node : rig.nodes) {
-    std::vector<std::string> arguments{"run", "--node=" + node.name, "--leashed", "--sent"};
+    std::vector<std::string> arguments{"run", "--node=" + node.name, "--leashed", "--sent",
+                                       "--remote"};
     if (!plan.nodes.empty()) arguments.emplace_back("--quiet-files");
     arguments.insert(arguments.end(), run.arguments.begin(), run.arguments.end());
-    plan.nodes.push_back({node.name, through_ssh(launch.ssh, node, arguments)});
+    const std::vector<std::string> command = through_ssh(launch.ssh, node, arguments);
+    plan.nodes.push_back({plan.nodes.size(), command, command});
   }
   launch_nodes(plan);
 }

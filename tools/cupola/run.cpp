@@ -50,26 +50,34 @@ std::vector<std::string> nodes_here(const display::Rig& rig) {
   return names;
 }
 
-void supervise(const Run& run, const display::Rig& rig, const std::vector<std::string>& names) {
-  LaunchPlan plan{.nodes = {},
-                  .whole_show = names.size() == rig.nodes.size(),
-                  .restarts = rig.cluster.survives_follower};
+void supervise(const Run& run, const runtime::Loaded<display::Rig>& loaded,
+               const std::vector<std::string>& names) {
+  const display::Rig& rig = *loaded.value;
+  LaunchPlan plan{.roster = {runtime::members_of(rig), run.options.key},
+                  .nodes = {},
+                  .restarts = rig.cluster.survives_follower,
+                  .parcel = {run.options.key, {loaded.bundle, {}}},
+                  .store = net::Store(run.cache.value_or(usual_cache()))};
+  runtime::deposit(loaded.bundle, plan.store);
   for (const std::string& name : names) {
-    std::vector<std::string> command{own_program(), "run", "--node=" + name, "--leashed"};
-    if (!plan.nodes.empty()) command.emplace_back("--quiet-files");
-    command.insert(command.end(), run.arguments.begin(), run.arguments.end());
-    plan.nodes.push_back({name, std::move(command)});
+    const auto command = [&](std::vector<std::string> words) {
+      words.insert(words.begin(), {own_program(), "run", "--node=" + name, "--leashed"});
+      if (name != names.front()) words.emplace_back("--quiet-files");
+      words.insert(words.end(), run.arguments.begin(), run.arguments.end());
+      return words;
+    };
+    plan.nodes.push_back({display::find_node(rig, name), command({}), command({"--sent"})});
   }
   launch_nodes(plan);
 }
 
 void be_node(Run run, runtime::NodeFiles files) {
   const std::size_t node = display::find_node(*files.rig.value, *run.node);
-  choose_display(files.rig.value->nodes[node], run.sent);
+  choose_display(files.rig.value->nodes[node], run.remote);
   if (!files.store && files.rig.value->nodes.size() > 1)
     files.store.emplace(run.cache.value_or(usual_cache()));
   run.options.request = [&run] {
-    return run.sent && stop_ordered() ? runtime::Request::stop : requested();
+    return run.remote && stop_ordered() ? runtime::Request::stop : requested();
   };
   run.options.reached = [&run](runtime::Milestone milestone) {
     using runtime::Milestone;
@@ -95,13 +103,13 @@ void execute(Run run) {
   runtime::NodeFiles files;
   files.adapt = [choice = run.rig](display::Rig rig) { return choice.adapt(std::move(rig)); };
   files.scene = run.scene.file;
+  // Nor must it wait for a log that a broken network no longer carries away.
+  if (run.remote) fcntl(STDERR_FILENO, F_SETFL, O_NONBLOCK);
   if (run.sent) {
-    // Nor must it wait for a log that a broken network no longer carries away.
-    fcntl(STDERR_FILENO, F_SETFL, O_NONBLOCK);
     say("version", CUPOLA_VERSION);
     const Parcel parcel = receive_parcel(files.store.emplace(run.cache.value_or(usual_cache())));
     files.rig = runtime::load_rig(parcel.manifest.rig, *files.store);
-    if (files.scene) files.sent_scene = parcel.manifest.scene;
+    if (!parcel.manifest.scene.main.empty()) files.sent_scene = parcel.manifest.scene;
     run.options.key = parcel.key;
   } else {
     files.rig = runtime::load_rig(run.rig.file);
@@ -112,7 +120,7 @@ void execute(Run run) {
   if (!run.sent) run.options.key = run.key.for_rig(rig);
   if (!run.node) {
     const std::vector<std::string> names = nodes_here(rig);
-    if (rig.nodes.size() > 1) return supervise(run, rig, names);
+    if (rig.nodes.size() > 1) return supervise(run, files.rig, names);
     run.node = names.front();
   }
   be_node(std::move(run), std::move(files));

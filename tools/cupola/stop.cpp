@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <thread>
 
-#include <fmt/format.h>
+#include <spdlog/spdlog.h>
 
 #include "visiting.hpp"
 
@@ -18,6 +18,10 @@ void execute(const Stop& stop) {
     std::vector<std::string> running;
     for (std::size_t i = 0; i < answers.size(); ++i) {
       if (answers[i].answered()) running.push_back(net::describe(roster.members[i]));
+    }
+    for (const Answer& answer : answers) {
+      // It may be frozen or cut off, and would go on by itself.
+      if (first && !answer.answered()) spdlog::warn(answer.error);
     }
     if (running.empty())
       return fmt::print("{}\n", first ? "No node of this rig answers." : "The show has stopped.");

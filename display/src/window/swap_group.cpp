@@ -41,8 +41,8 @@ bool SwapGroup::join() const {
   return limits().groups >= group && join_(current_display_(), current_drawable_(), group) != 0;
 }
 
-bool SwapGroup::bind_barrier() const {
-  return limits().barriers >= barrier && bind_(current_display_(), group, barrier) != 0;
+bool SwapGroup::bind_barrier(bool bound) const {
+  return limits().barriers >= barrier && bind_(current_display_(), group, bound ? barrier : 0) != 0;
 }
 
 }  // namespace cupola::display

@@ -16,8 +16,8 @@ class SwapGroup {
   /// Puts the window whose context is current into the group. False if the driver will not.
   [[nodiscard]] bool join() const;
 
-  /// Ties the group to those of other machines. False if there is no sync card.
-  [[nodiscard]] bool bind_barrier() const;
+  /// Ties the group to those of other machines, or unties it. False if there is no sync card.
+  [[nodiscard]] bool bind_barrier(bool bound = true) const;
 
  private:
   struct Limits {

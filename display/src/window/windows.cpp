@@ -89,6 +89,24 @@ struct Windows::Parts {
   bool has_swap_group = glfwExtensionSupported("GLX_NV_swap_group") == GLFW_TRUE;
   std::vector<Window> windows;
 
+  bool pacer_grouped = false;
+  bool at_barrier = false;
+
+  void set_at_barrier(bool wanted) {
+    if (!swap_barrier || at_barrier == wanted) return;
+    const KeepContext keep;
+    const auto pacer = std::ranges::find_if(windows, &Window::synced);
+    if (pacer != windows.end()) glfwMakeContextCurrent(pacer->handle.get());
+    at_barrier = wanted;
+    if (pacer != windows.end() && pacer_grouped &&
+        SwapGroup(glfwGetProcAddress).bind_barrier(wanted))
+      return;
+    swap_barrier = false;
+    spdlog::warn(
+        "the rig asks for a swap barrier, which needs vsync and an NVIDIA sync card. The "
+        "network alone keeps this node in step.");
+  }
+
   void set_up(Window& window, const OutputSpec& output, bool first_with_vsync) {
     glfwMakeContextCurrent(window.handle.get());
     glCreateFramebuffers(1, &window.reader);
@@ -98,11 +116,7 @@ struct Windows::Parts {
     glfwSwapBuffers(window.handle.get());
     const SwapGroup group(glfwGetProcAddress);
     const bool grouped = output.window.vsync && has_swap_group && group.join();
-    if (first_with_vsync && swap_barrier && !(grouped && group.bind_barrier())) {
-      spdlog::warn(
-          "the rig asks for a swap barrier, which needs an NVIDIA sync card. The network "
-          "alone keeps this node in step.");
-    }
+    if (first_with_vsync) pacer_grouped = grouped;
     window.synced = grouped || first_with_vsync;
     glfwSwapInterval(window.synced ? 1 : 0);
     input.listen_to(window.handle.get());
@@ -140,6 +154,7 @@ void Windows::check(std::span<const OutputSpec> outputs) const {
 void Windows::open(std::span<const OutputSpec> outputs) {
   if (std::ranges::equal(parts_->windows, outputs, {}, &Window::shape, shape_of)) return;
   const KeepContext keep;
+  stand_aside();
   std::vector<Window> opened;
   for (const OutputSpec& output : outputs)
     opened.push_back({open_window(output, parts_->root.get()), shape_of(output)});
@@ -167,7 +182,10 @@ void Windows::stage(std::span<const Output> outputs) {
   }
 }
 
+void Windows::stand_aside() { parts_->set_at_barrier(false); }
+
 void Windows::present() {
+  parts_->set_at_barrier(true);
   const KeepContext keep;
   for (const bool synced : {true, false}) {
     bool any = false;

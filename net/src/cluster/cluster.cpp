@@ -130,6 +130,11 @@ Role Cluster::role() const {
   return parts_->lock.status().standing.role;
 }
 
+std::uint32_t Cluster::term() const {
+  const Parts::Baton baton(parts_->mutex);
+  return parts_->lock.status().standing.ticket;
+}
+
 void Cluster::propose(Edition edition) {
   const Parts::Baton baton(parts_->mutex);
   parts_->lock.propose(std::move(edition));

@@ -18,6 +18,8 @@ constexpr auto time_to_answer = 1s;
 constexpr auto time_to_greet = 5s;
 constexpr auto time_to_visit = 60s;
 constexpr std::size_t most_strangers = 256;
+/// So that a flood from one machine crowds out only itself.
+constexpr std::size_t most_strangers_from_one_address = 96;
 constexpr std::size_t most_visitors = 256;
 constexpr std::size_t most_unread_answers = 4;
 /// A visitor asks for one piece at a time, so this much at most is ever queued on the network in
@@ -28,7 +30,7 @@ constexpr std::size_t most_complaints = 16;
 
 }  // namespace
 
-Hello hello_from(const Roster& roster, std::string name) {
+Hello hello_from(const Roster& roster, std::string name, std::size_t callee) {
   Bytes bytes;
   detail::ByteWriter out(bytes);
   for (const Member& member : roster.members) {
@@ -38,7 +40,8 @@ Hello hello_from(const Roster& roster, std::string name) {
   }
   const Digest digest = digest_of(bytes);
   return {std::move(name),
-          detail::ByteReader(std::as_bytes(std::span(digest))).get<std::uint64_t>()};
+          detail::ByteReader(std::as_bytes(std::span(digest))).get<std::uint64_t>(),
+          static_cast<std::uint32_t>(callee)};
 }
 
 std::optional<TlsContext> tls_for(const Roster& roster) {
@@ -49,7 +52,7 @@ std::optional<TlsContext> tls_for(const Roster& roster) {
 Door::Door(Roster roster, std::size_t self, std::optional<Store> store, std::function<void()> knock)
     : roster_(std::move(roster)),
       self_(self),
-      hello_(hello_from(roster_, roster_.members.at(self).name)),
+      hello_(hello_from(roster_, roster_.members.at(self).name, self)),
       store_(std::move(store)),
       knock_(std::move(knock)),
       sockets_(tls_for(roster_)),
@@ -92,7 +95,10 @@ void Door::run() {
   while (!closing_) {
     place_calls();
     for (const LinkId link : sockets_.poll(Clock::now() + 25ms)) {
-      const Guest& guest = guests_.try_emplace(link, Guest{Guest::Kind::stranger}).first->second;
+      if (!guests_.contains(link))
+        guests_.emplace(link,
+                        Guest{.kind = Guest::Kind::stranger, .address = sockets_.address_of(link)});
+      const Guest& guest = guests_.at(link);
       guest.kind == Guest::Kind::call ? hear_answer(link, guest.member) : hear_guest(link);
     }
     expire();
@@ -107,7 +113,8 @@ void Door::place_calls() {
   for (std::size_t member = 0; member < next_call_.size(); ++member) {
     if (next_call_[member] > Clock::now()) continue;
     next_call_[member] = never;
-    guests_.emplace(sockets_.dial(roster_.members[member], hello_),
+    const Hello hello{hello_.name, hello_.roster, static_cast<std::uint32_t>(member)};
+    guests_.emplace(sockets_.dial(roster_.members[member], hello),
                     Guest{.kind = Guest::Kind::call, .member = member});
   }
 }
@@ -134,7 +141,7 @@ void Door::hear_guest(LinkId link) {
   const std::optional<LinkEnd> end = sockets_.end_of(link);
   if (!end) return;
   if (end->mismatch && !was_leaving) return refuse(link, end->name, end->why);
-  spdlog::debug("a link from {} ended: {}", sockets_.address_of(link), end->why);
+  spdlog::debug("a link from {} ended: {}", guests_.at(link).address, end->why);
   dismiss(link);
 }
 
@@ -149,6 +156,8 @@ bool Door::greet(LinkId link, const Message& message) {
   const bool visits = hello->name.empty();
   if (hello->roster != hello_.roster) {
     refuse(link, hello->name, "their rigs list other nodes. Give every node the same rig");
+  } else if (hello->callee != self_) {
+    refuse(link, hello->name, "the call was for another node. Check the rig's addresses");
   } else if (!visits && (member == roster_.members.size() || member <= self_)) {
     refuse(link, hello->name, "no node of that name calls this one");
   } else if (!visits && !knock_) {
@@ -196,7 +205,7 @@ bool Door::serve(LinkId link, const Message& message) {
 void Door::refuse(LinkId link, const std::string& name, const std::string& why) {
   const std::string complaint = fmt::format(
       "{} at {} is refused: {}.", name.empty() ? "a caller" : fmt::format("node \"{:.64}\"", name),
-      sockets_.address_of(link), why);
+      guests_.at(link).address, why);
   // A stranger must not be able to fill the log.
   std::erase_if(complaints_, [](const auto& entry) { return entry.second < Clock::now(); });
   if (complaints_.size() < most_complaints &&
@@ -228,6 +237,7 @@ void Door::dismiss(LinkId link) {
 void Door::expire() {
   std::vector<LinkId> late;
   std::size_t strangers = 0;
+  std::map<std::string_view, std::size_t> strangers_from;
   std::size_t visitors = 0;
   const auto now = Clock::now();
   // The newest first, so that it is the oldest who make room.
@@ -240,7 +250,8 @@ void Door::expire() {
     } else if (guest.kind == Guest::Kind::visitor) {
       over = ++visitors > most_visitors || age > time_to_visit;
     } else {
-      over = ++strangers > most_strangers || age > time_to_greet;
+      over = ++strangers_from[guest.address] > most_strangers_from_one_address ||
+             ++strangers > most_strangers || age > time_to_greet;
     }
     if (over) late.push_back(link);
   }

@@ -14,7 +14,7 @@
 namespace cupola::net {
 
 /// What a node or visitor with this roster says first.
-[[nodiscard]] Hello hello_from(const Roster& roster, std::string name);
+[[nodiscard]] Hello hello_from(const Roster& roster, std::string name, std::size_t callee);
 [[nodiscard]] std::optional<TlsContext> tls_for(const Roster& roster);
 
 /// All of a node's networking but frame lock, on a thread of its own, so that none of it can hold
@@ -43,6 +43,7 @@ class Door {
     enum class Kind { call, stranger, visitor, leaving } kind;
     Clock::time_point since = Clock::now();
     std::size_t member = 0;  ///< Whom a call is to.
+    std::string address{};   ///< Where any other comes from.
   };
 
   void run();

@@ -15,7 +15,8 @@ Links::Links(const ClusterSettings& settings)
     : members_(settings.roster.members),
       lock_(settings, clock_now()),
       links_(members_.size()),
-      door_(settings.roster, settings.self, settings.store, [this] { sockets_.wake(); }) {}
+      door_(std::in_place, settings.roster, settings.self, settings.store,
+            [this] { sockets_.wake(); }) {}
 
 void Links::serve(Clock::time_point deadline) {
   const std::vector<LinkId> stirred = sockets_.poll(deadline);
@@ -34,7 +35,7 @@ void Links::serve(Clock::time_point deadline) {
 }
 
 void Links::take_news() {
-  const Door::News news = door_.take_news();
+  const Door::News news = door_->take_news();
   for (const auto& [member, why] : news.refusals) lock_.on_refused(member, why);
   for (const auto& [member, loose] : news.links) {
     close(member);
@@ -73,14 +74,14 @@ void Links::tell_door() {
     for (const Edition* edition : {&offer.now, &offer.next}) {
       for (const FileId& file : edition->files) digests.push_back(file.digest);
     }
-    door_.share(std::move(digests));
+    door_->share(std::move(digests));
   }
   const Status& status = lock_.status();
   report_.role = status.standing.role;
   report_.leader = report_.role == Role::seeking ? "" : members_[status.standing.leader].name;
   report_.epoch = status.standing.epoch;
   report_.nodes = status.nodes;
-  door_.set_report(report_);
+  door_->set_report(report_);
 }
 
 void Links::report_frame(std::uint64_t frame, Seconds drawing, std::optional<Seconds> skew) {
@@ -94,11 +95,12 @@ void Links::close(std::size_t member) {
   if (link == 0) return;
   members_by_link_.erase(link);
   sockets_.close(link);
-  door_.lost(member);
+  door_->lost(member);
 }
 
 void Links::part() {
   settle();
+  door_.reset();
   for (const auto& [link, member] : members_by_link_) sockets_.finish(link);
   const auto deadline = Clock::now() + parting_time;
   while (!members_by_link_.empty() && Clock::now() < deadline) {

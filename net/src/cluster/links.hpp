@@ -21,7 +21,8 @@ class Links {
   /// Has the lock act on all that it has been told, and does what it wants done.
   void settle();
 
-  /// Gives the last messages a moment to arrive, and closes every link.
+  /// Gives the last messages a moment to arrive, and closes every link and the door.
+  /// Nothing else may be called afterwards.
   void part();
 
   /// For visitors who ask.
@@ -39,7 +40,7 @@ class Links {
   std::map<LinkId, std::size_t> members_by_link_;
   std::pair<std::uint64_t, std::uint64_t> shared_editions_;
   Report report_;
-  Door door_;  ///< Last, since its thread wakes `sockets_`.
+  std::optional<Door> door_;  ///< Last, since its thread wakes `sockets_`.
 };
 
 }  // namespace cupola::net

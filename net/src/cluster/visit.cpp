@@ -11,7 +11,7 @@ struct Visit::Parts {
       : member(roster.members.at(node)),
         patience(time),
         sockets(tls_for(roster)),
-        link(sockets.dial(member, hello_from(roster, ""))) {}
+        link(sockets.dial(member, hello_from(roster, "", node))) {}
 
   [[noreturn]] void fail(bool refused, const std::string& why) const {
     throw ClusterError(
@@ -70,5 +70,7 @@ StandIn::StandIn(const Roster& roster, std::size_t self)
     : parts_(new Parts{Door(roster, self, {}, {})}) {}
 
 StandIn::~StandIn() = default;
+
+bool StandIn::take_stop() { return parts_->door.take_news().stop; }
 
 }  // namespace cupola::net

@@ -60,6 +60,8 @@ class File {
     return locked;
   }
 
+  void lock_shared() const { flock(descriptor_, LOCK_SH); }
+
   /// False once another process has renamed or removed it.
   [[nodiscard]] bool keeps_its_name() const {
     struct stat named {};
@@ -107,6 +109,15 @@ bool is_stores_own(const fs::path& file) {
          (!file.has_extension() || file.extension() == ".part");
 }
 
+void clear_unused(const fs::path& directory) {
+  std::error_code error;
+  const auto oldest = fs::file_time_type::clock::now() - longest_unused;
+  for (fs::directory_iterator entry(directory, error), end; entry != end; entry.increment(error)) {
+    if (is_stores_own(entry->path()) && entry->last_write_time(error) < oldest && !error)
+      fs::remove(entry->path(), error);
+  }
+}
+
 /// False if the result is not the file that was wanted.
 bool complete(const File& part, const FileId& id, const Store::Supply& supply) {
   for (std::uint64_t size = part.size(); size < id.size;) {
@@ -139,11 +150,12 @@ Store::Store(const fs::path& directory) : directory_(directory / "sha256") {
         fmt::format("{}: cannot keep the cache here: {}.\n  Name another place with --cache.",
                     directory.string(), error.message()));
   }
-  const auto oldest = fs::file_time_type::clock::now() - longest_unused;
-  for (fs::directory_iterator entry(directory_, error), end; entry != end; entry.increment(error)) {
-    if (is_stores_own(entry->path()) && entry->last_write_time(error) < oldest && !error)
-      fs::remove(entry->path(), error);
-  }
+  // A show may run for months, so nothing is cleared while any other process uses the store.
+  const auto in_use =
+      std::make_shared<const File>(directory / "in-use", O_RDWR | O_CREAT | O_NOFOLLOW);
+  if (in_use->try_lock()) clear_unused(directory_);
+  in_use->lock_shared();
+  in_use_ = in_use;
 }
 
 fs::path Store::path_of(const Digest& digest) const {

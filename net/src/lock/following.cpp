@@ -7,6 +7,7 @@
 namespace cupola::net {
 
 std::optional<Wanted> Lock::wanted() const {
+  if (ending_) return {};
   const bool has_now = me().holds(offer_.now.id);
   // Only two editions fit, and until its first frame a node needs the spare place for `now`.
   if (has_now && offer_.now.id != me().showing) return {};

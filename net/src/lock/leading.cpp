@@ -54,7 +54,11 @@ void Lock::lead() {
   make_offers();
   if (me().role == Role::gathering) return consider_starting();
   const std::vector<std::size_t> late = round_ ? held_up_by() : std::vector<std::size_t>{};
-  if (!me().responsive && late.size() < seated().size()) {
+  const auto waits = [&](std::size_t peer) {
+    return applies(peer) && view_[peer]->standing.responsive && view_[peer]->standing.has_state() &&
+           std::ranges::count(late, peer) == 0;
+  };
+  if (!me().responsive && std::ranges::any_of(linked(), waits)) {
     note(true, "this node has stopped drawing, so it gives up the lead.");
     return seek();
   }

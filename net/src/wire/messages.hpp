@@ -18,6 +18,7 @@ using Nanoseconds = std::chrono::nanoseconds;
 struct Hello {
   std::string name;  ///< Empty for a visitor.
   std::uint64_t roster = 0;
+  std::uint32_t callee = 0;  ///< All share one key, so only this shows a call that went astray.
 };
 struct Welcome {};
 struct Refusal {

@@ -25,7 +25,7 @@ template <typename T>
 auto fields_of(T& m) {
   // clang-format off
   if constexpr (one_of<T, Welcome, Ask>) return std::tie();
-  if constexpr (one_of<T, Hello>) return std::tie(m.name, m.roster);
+  if constexpr (one_of<T, Hello>) return std::tie(m.name, m.roster, m.callee);
   if constexpr (one_of<T, Refusal>) return std::tie(m.reason);
   if constexpr (one_of<T, Draw>)
     return std::tie(m.number, m.epoch, m.edition, m.time_s, m.ticket, m.last_swap, m.delta);

@@ -3,8 +3,6 @@
 #include <utility>
 
 #include <spdlog/spdlog.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 namespace cupola::runtime {
 namespace {
@@ -37,8 +35,6 @@ auto reload(Watcher::Watched& watched, FileStamps& last_seen,
 
 }  // namespace
 
-void give_way_to_frames() { setpriority(PRIO_PROCESS, static_cast<id_t>(gettid()), 10); }
-
 Watcher::Watcher(Watched rig, Watched scene, std::optional<net::Store> store,
                  std::function<display::Rig(display::Rig)> vet)
     : store_(std::move(store)),
@@ -53,7 +49,6 @@ Watcher::Edit Watcher::take_edit() {
 }
 
 void Watcher::watch(Watched rig, Watched scene, const std::stop_token& stop) {
-  give_way_to_frames();
   FileStamps rig_seen;
   FileStamps scene_seen;
   for (std::unique_lock guard(mutex_); !stop.stop_requested();) {

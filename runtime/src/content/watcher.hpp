@@ -44,7 +44,4 @@ class Watcher {
   std::jthread thread_;
 };
 
-/// Lets the calling thread, and any process that it starts, give way to the thread that draws.
-void give_way_to_frames();
-
 }  // namespace cupola::runtime

@@ -121,7 +121,6 @@ void Loader::start(const net::Wanted& wanted) {
   if (showing_) known.push_back(showing_->content);
   reading_ = std::async(std::launch::async,
                         [this, wanted, known = std::move(known), stop = stop_.get_token()] {
-                          if (wanted.optional) give_way_to_frames();
                           return obtain(wanted, known, stop);
                         });
 }
@@ -160,7 +159,6 @@ void Loader::advance() {
   std::unique_ptr<Scenery> scenery = stage_.make_scenery(*content.rig.value);
   next_ = std::make_unique<Production>(Production{std::move(content), std::move(scenery)});
   building_ = std::async(std::launch::async, [this, next = next_.get(), job = job_] {
-    if (job.optional) give_way_to_frames();
     const display::Rig& rig = *next->content.rig.value;
     const Scene& scene = *next->content.scene.value;
     std::optional<SceneState> rehearsal;
@@ -184,8 +182,9 @@ void Loader::give_up(const std::exception& error) {
 }
 
 void Loader::propose_edit() {
-  const auto on_offer = cluster_.proposed();
-  if (proposal_ && proposal_->edition.id != on_offer) proposal_.reset();
+  const std::uint32_t term = cluster_.term();
+  if (std::exchange(term_, term) != term && proposal_) cluster_.propose(proposal_->edition);
+  if (proposal_ && proposal_->edition.id != cluster_.proposed()) proposal_.reset();
   Watcher::Edit edit = watcher_->take_edit();
   if (!edit.rig && !edit.scene) return;
   Content content = proposal_.value_or(showing_->content);
@@ -209,6 +208,7 @@ const Production& Loader::production(std::uint64_t edition) const {
 bool Loader::show(std::uint64_t edition) {
   if (showing_ && showing_->content.edition.id == edition) return false;
   showing_ = std::move(prepared_);
+  proposal_.reset();
   own_ = {};
   return true;
 }

@@ -57,6 +57,7 @@ class Loader {
   std::exception_ptr own_error_;
   net::Clock::time_point began_;
   std::optional<Content> proposal_;
+  std::uint32_t term_ = 0;  ///< In which that was proposed.
   std::optional<Watcher> watcher_;
 
   std::unique_ptr<Production> showing_;

@@ -48,7 +48,10 @@ class Node {
       show_frames();
     } catch (const std::exception& error) {
       const auto* trouble = dynamic_cast<const net::ClusterError*>(&error);
-      if (trouble && trouble->cause() != net::ClusterError::Cause::refused && world_.frame)
+      // A follower that has merely lost the others cannot know that their show is over.
+      if (trouble != nullptr && world_.frame &&
+          (trouble->cause() == net::ClusterError::Cause::told ||
+           cluster_.role() == net::Role::leading))
         reach(Milestone::ended);
       cluster_.leave(fmt::format("it failed: {}", error.what()));
       throw;
@@ -141,6 +144,7 @@ class Node {
       left_ = true;
       return cluster_.leave("it was told to leave");
     }
+    if (cluster_.role() < net::Role::following) stage_->stand_aside();
     loader_->poll();
   }
 

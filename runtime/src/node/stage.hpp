@@ -28,6 +28,9 @@ class Stage {
   /// Takes the finished pictures, up to the point where only the swap is left.
   void stage(const Scenery& scenery);
   void present();
+  void stand_aside() {
+    if (windows_) windows_->stand_aside();
+  }
 
   /// False once the user has closed a window.
   [[nodiscard]] bool poll() { return !windows_ || windows_->poll(); }

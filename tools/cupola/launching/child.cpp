@@ -29,6 +29,7 @@ void shut(int& descriptor) {
   if (apart) setpgid(0, 0);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   for (int i = 0; i < (apart ? 3 : 2); ++i) dup2(streams[static_cast<std::size_t>(i)], i);
+  close_range(STDERR_FILENO + 1, ~0U, 0);
   if (getppid() == parent) execvp(argv[0], argv);
   dprintf(STDERR_FILENO, "cannot run %s: %s.\n", argv[0], std::strerror(errno));
   _exit(127);

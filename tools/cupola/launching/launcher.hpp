@@ -8,17 +8,19 @@
 namespace cupola::tool {
 
 struct NodeCommand {
-  std::string node;
-  std::vector<std::string> command;
+  std::size_t node = 0;
+  std::vector<std::string> first;  ///< A remote node is sent the parcel from its first run.
+  /// Every later run is, so that a bad edit of the rig cannot keep a node out.
+  std::vector<std::string> again;
 };
 
 struct LaunchPlan {
+  net::Roster roster;
   std::vector<NodeCommand> nodes;
-  bool whole_show = true;  ///< False if the rig has other nodes, which are to outlive these.
+  bool remote = false;
   bool restarts = true;
-  /// For nodes on other machines: what to send them, and where its files are.
-  const Parcel* parcel = nullptr;
-  const net::Store* store = nullptr;
+  Parcel parcel;
+  net::Store store;  ///< Where the parcel's files are.
 };
 
 /// Runs the nodes until the show ends, and starts again, with back-off, any that fails meanwhile.

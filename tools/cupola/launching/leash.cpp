@@ -4,8 +4,8 @@
 #include <cerrno>
 #include <sstream>
 
-#include <fmt/core.h>
 #include <poll.h>
+#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include "cupola/net/detail/bytes.hpp"
@@ -62,8 +62,9 @@ std::string printable(std::string text) {
 
 }  // namespace
 
-Leash::Leash(std::vector<std::string> command, const Parcel* parcel, const net::Store* store)
-    : child_(std::move(command), parcel != nullptr), store_(store) {
+Leash::Leash(std::vector<std::string> command, bool apart, const Parcel* parcel,
+             const net::Store* store)
+    : child_(std::move(command), apart), store_(store) {
   if (parcel == nullptr) return;
   files_ = parcel->manifest.files();
   net::Bytes body;
@@ -82,8 +83,14 @@ std::optional<Leash::Said> Leash::next_said() {
     if (said.word != "wants") return said;
     std::size_t index = 0;
     std::uint64_t offset = 0;
-    if (std::istringstream(said.text) >> index >> offset && index < files_.size())
-      send(child_, Order::piece, store_->read(files_[index].id.digest, offset, piece_bytes));
+    if (std::istringstream(said.text) >> index >> offset && index < files_.size()) {
+      try {
+        send(child_, Order::piece, store_->read(files_[index].id.digest, offset, piece_bytes));
+      } catch (const std::runtime_error& error) {
+        spdlog::error(error.what());
+        send(child_, Order::piece, {});  // That node fails, and the others are still looked after.
+      }
+    }
   }
   return {};
 }

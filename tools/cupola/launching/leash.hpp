@@ -28,8 +28,9 @@ class Leash {
     std::string text;
   };
 
-  /// With a parcel, whose files are in `store`, the child is started apart and is sent it.
-  Leash(std::vector<std::string> command, const Parcel* parcel, const net::Store* store);
+  /// `apart` is as for `Child`. A parcel's files are in `store`.
+  Leash(std::vector<std::string> command, bool apart, const Parcel* parcel,
+        const net::Store* store);
 
   /// What the process has said, other than its asking for files, which is answered here.
   [[nodiscard]] std::optional<Said> next_said();

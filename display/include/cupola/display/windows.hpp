@@ -48,6 +48,10 @@ class Windows {
   /// rate, and the others swap straight after it.
   void present();
 
+  /// Leaves the swap barrier until the next `present`, so that other machines do not wait at it for
+  /// one that has no frames.
+  void stand_aside();
+
   /// Handles the window system's events. Returns false once Escape or a close button was pressed.
   [[nodiscard]] bool poll();
 

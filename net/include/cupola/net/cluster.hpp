@@ -37,6 +37,8 @@ class Cluster {
   ~Cluster();
 
   [[nodiscard]] Role role() const;
+  /// As in `Turn`. An edit that was proposed in another term has been forgotten.
+  [[nodiscard]] std::uint32_t term() const;
 
   /// Offers an edition whose files are in the store. Before a show it is the one to start with,
   /// should this node lead. From a leader it is an edit: all nodes change to it in the first frame

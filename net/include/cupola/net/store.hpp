@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <span>
 #include <string>
 
@@ -34,7 +35,8 @@ class Store {
   /// Some of a file's bytes from `offset` on, and at least one.
   using Supply = std::function<Bytes(std::uint64_t offset)>;
 
-  /// Makes the directory if need be, and clears out what has not been used for 30 days.
+  /// Makes the directory if need be, and if nobody else has it open clears out what has not been
+  /// used for 30 days.
   explicit Store(const std::filesystem::path& directory);
 
   [[nodiscard]] std::filesystem::path path_of(const Digest& digest) const;
@@ -56,6 +58,7 @@ class Store {
 
  private:
   std::filesystem::path directory_;
+  std::shared_ptr<const void> in_use_;
 };
 
 }  // namespace cupola::net

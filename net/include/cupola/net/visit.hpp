@@ -48,6 +48,9 @@ class StandIn {
   StandIn(const Roster& roster, std::size_t self);
   ~StandIn();
 
+  /// Whether a visitor has asked to end the show since the last call.
+  [[nodiscard]] bool take_stop();
+
  private:
   struct Parts;
   std::unique_ptr<Parts> parts_;

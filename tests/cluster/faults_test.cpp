@@ -93,6 +93,8 @@ TEST(Faults, EachSideOfAPartitionGoesOnAndTheyMergeWhenItHeals) {
 TEST(Faults, TheLauncherRestartsACrashedNodeWithBackOff) {
   const Troupe troupe(2);
   Process launcher(cupola({"run", troupe.rig(), "--scene", troupe.scene()}) + troupe.options());
+  ASSERT_TRUE(troupe.all_in_lock());
+  troupe.scratch.write(troupe.rig(), "a bad edit keeps no node out");
   for (const char* name : {"b", "a", "b"}) {
     ASSERT_TRUE(troupe.all_in_lock());
     const pid_t node = launcher.node(name);
@@ -108,6 +110,20 @@ TEST(Faults, TheLauncherRestartsACrashedNodeWithBackOff) {
   EXPECT_THAT(outcome.err, HasSubstr("node \"b\" died: Killed.\n  Starting it again in 0.25 s."));
   EXPECT_THAT(outcome.err, HasSubstr("node \"b\" died: Killed.\n  Starting it again in 0.5 s."));
   EXPECT_EQ(troupe.inconsistency(), "");
+}
+
+TEST(Faults, AStopIsHeardWhileTheLauncherIsWaitingToRestartItsNode) {
+  const Troupe troupe(2);
+  Process launcher(cupola({"run", troupe.rig(), "--scene", troupe.scene()}) + troupe.options(),
+                   {"PMI_RANK=1", "PMI_SIZE=2"});
+  ASSERT_TRUE(launcher.logs("b info: waiting for the leader"));
+  for (const char* wait : {"in 0.25 s", "in 0.5 s"}) {
+    ASSERT_TRUE(eventually([&] { return launcher.node("b") != 0; }));
+    kill(launcher.node("b"), SIGKILL);
+    ASSERT_TRUE(launcher.logs(wait));
+  }
+  EXPECT_EQ(run_cupola({"stop", troupe.rig()}).out, "The show has stopped.\n");
+  EXPECT_EQ(launcher.wait(std::chrono::seconds(60)).status, 0);
 }
 
 TEST(Faults, EightNodesStartAHundredTimesWithoutAHang) {

@@ -124,6 +124,18 @@ TEST_F(Ssh, TheShowStartsWithoutAMachineThatIsOffAndOutlivesItsLauncher) {
   EXPECT_EQ(run_cupola({"stop", troupe.rig()}).out, "The show has stopped.\n");
 }
 
+TEST_F(Ssh, NodesThatSshHasLostAreLeftRunningAndStillStopOnCtrlC) {
+  Process launcher(launch());
+  ASSERT_TRUE(troupe.all_in_lock()) << launcher.err();
+  const pid_t leader = pid_of("a");
+  for (const pid_t ssh : launcher.children()) kill(ssh, SIGKILL);
+  EXPECT_TRUE(launcher.logs(R"(node "a" is still running)"));
+  EXPECT_EQ(pid_of("a"), leader);
+  kill(launcher.pid(), SIGINT);
+  EXPECT_EQ(launcher.wait().status, 0);
+  EXPECT_TRUE(eventually([&] { return pid_of("") == 0; }));
+}
+
 TEST_F(Ssh, NamesAndPathsStayTextInTheRemoteCommand) {
   const std::string odd = R"(it's "a" $(exit 3) `x`; !y *)";
   const fs::path place = scratch / (odd + " \\ \n.");
