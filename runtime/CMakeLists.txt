@@ -1,20 +1,26 @@
 # The demo is built in, so that the program needs no file beside it.
 set(built_in ${CMAKE_CURRENT_BINARY_DIR}/built_in.cpp)
-cupola_embed(${built_in} cupola::runtime built_in_file ${PROJECT_SOURCE_DIR}/configs/scenes/demo.toml)
+cupola_embed(${built_in} cupola::runtime built_in_file ${PROJECT_SOURCE_DIR}/configs/scenes/approach.toml)
 
 cupola_module(runtime
   ${built_in}
+  src/airfield/runway.cpp
+  src/assets/airliner.cpp
+  src/assets/import_animation.cpp
   src/assets/import_error.cpp
   src/assets/import_material.cpp
   src/assets/import_model.cpp
   src/assets/isolation.cpp
   src/assets/load_model.cpp
+  src/assets/posing.cpp
   src/assets/shapes.cpp
   src/city/buildings.cpp
   src/city/city.cpp
   src/content/bundle.cpp
   src/content/content.cpp
   src/content/watcher.cpp
+  src/earth/earth.cpp
+  src/earth/heavens.cpp
   src/node/director.cpp
   src/node/loader.cpp
   src/node/node.cpp
@@ -23,21 +29,51 @@ cupola_module(runtime
   src/node/slow_watch.cpp
   src/node/stage.cpp
   src/node/statistics.cpp
+  src/query/bvh.cpp
+  src/query/queries.cpp
   src/render/blended_pass.cpp
   src/render/culler.cpp
   src/render/depth_pyramid.cpp
   src/render/gpu_materials.cpp
   src/render/gpu_meshes.cpp
+  src/render/light_point_pass.cpp
+  src/render/lighting.cpp
   src/render/object_table.cpp
+  src/render/particle_pass.cpp
   src/render/renderer.cpp
+  src/render/terrain_pass.cpp
+  src/render/textures.cpp
   src/scene/bare_model.cpp
+  src/scene/fixtures_reader.cpp
+  src/scene/model_reader.cpp
+  src/scene/reading.cpp
   src/scene/scene_reader.cpp
+  src/scene/surroundings_reader.cpp
   src/sim/flight.cpp
+  src/sim/particles.cpp
   src/sim/path.cpp
   src/sim/simulation.cpp
+  src/sky/atmosphere.cpp
+  src/sky/daylight.cpp
   src/state/delta.cpp
-  src/state/state.cpp)
+  src/state/state.cpp
+  src/terrain/dataset.cpp
+  src/terrain/landscape.cpp
+  src/terrain/patch.cpp
+  src/terrain/quadtree.cpp
+  src/terrain/rasters.cpp
+  src/terrain/terrain.cpp)
 target_link_libraries(cupola_runtime
   PUBLIC cupola::display cupola::net
   PRIVATE assimp::assimp meshoptimizer::meshoptimizer GLEW::GLEW OpenGL::OpenGL spdlog::spdlog
-          nlohmann_json::nlohmann_json PkgConfig::xxhash)
+          nlohmann_json::nlohmann_json PkgConfig::xxhash PkgConfig::erfa PkgConfig::geographiclib)
+
+# GDAL is opened when a scene first needs it, by the name that the linker would have recorded.
+if(CUPOLA_GDAL)
+  file(REAL_PATH ${gdal_LINK_LIBRARIES} gdal_file)
+  string(REGEX MATCH "libgdal\\.so\\.[0-9]+" gdal_name ${gdal_file})
+  set_source_files_properties(src/terrain/dataset.cpp PROPERTIES
+    COMPILE_DEFINITIONS CUPOLA_GDAL_LIBRARY="${gdal_name}")
+  target_include_directories(cupola_runtime SYSTEM PRIVATE ${gdal_INCLUDE_DIRS})
+  target_link_libraries(cupola_runtime PRIVATE ${CMAKE_DL_LIBS})
+endif()

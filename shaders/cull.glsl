@@ -14,6 +14,9 @@ struct Box {
   vec3 centre;  // in the world
   uint slot;    // of the object that it holds
   vec3 reach;   // half its size; negative when there is nothing to draw
+  // Two halves: the square roots of the ranges between which this level of detail is drawn. Zero
+  // for all ranges.
+  uint ranges;
 };
 
 // The clusters, then each cluster's objects.
@@ -36,10 +39,9 @@ layout(location = 4) uniform ivec2 u_tile_size;
 
 bool in_frustum(vec3 centre, vec3 reach) {
   mat4 rows = transpose(u_clip_from_world);
-  vec3 w = rows[3].xyz;
-  mat4x3 inward = mat4x3(w - rows[0].xyz, w + rows[0].xyz, w - rows[1].xyz, w + rows[1].xyz);
-  mat4x3 extent = mat4x3(abs(inward[0]), abs(inward[1]), abs(inward[2]), abs(inward[3]));
-  return all(greaterThanEqual(centre * inward + reach * extent, vec4(0.0)));
+  mat4 inward = mat4(rows[3] - rows[0], rows[3] + rows[0], rows[3] - rows[1], rows[3] + rows[1]);
+  mat4 extent = mat4(abs(inward[0]), abs(inward[1]), abs(inward[2]), abs(inward[3]));
+  return all(greaterThanEqual(vec4(centre, 1.0) * inward + vec4(reach, 0.0) * extent, vec4(0.0)));
 }
 
 // Whether all of the pyramid's texels from `first` to `last`, at its finest level, are nearer than
@@ -80,12 +82,23 @@ bool is_hidden(vec3 centre, vec3 reach) {
 bool passes(uint index) {
   Box box = boxes[index];
   if (box.reach.x < 0.0) return false;
-  if (u_pick == pick_all) return true;
   vec3 centre = box.centre - u_eye_high - u_eye_low;
+  vec2 ranges = unpackHalf2x16(box.ranges);
+  float root = sqrt(distance(centre, u_head));
+  if (box.ranges != 0 && (root < ranges.x || root >= ranges.y)) return false;
+  if (u_pick == pick_all) return true;
   vec3 reach = box.reach + 1e-6 * length(centre) + length(u_ring);
   if (!in_frustum(centre, reach)) return false;
   if (u_pick == pick_seen_last_frame) {
     return stamps[index] == u_tick - 2 || length(reach) > u_large * length(centre);
   }
   return u_pick == pick_in_frustum || !is_hidden(centre, reach);
+}
+
+// Notes that box `index` has passed. Returns false if an earlier pass has drawn it.
+bool stamp(uint index) {
+  bool drawn = u_pick == pick_newly_seen && stamps[index] == u_tick - 1;
+  if (u_pick == pick_seen_last_frame) stamps[index] = u_tick - 1;
+  if (u_pick == pick_newly_seen) stamps[index] = u_tick;
+  return !drawn;
 }

@@ -9,11 +9,6 @@ void main() {
   uint cluster = survivors[gl_WorkGroupID.x];
   uint index = u_cluster_count + cluster * cluster_size + gl_LocalInvocationID.x;
   if (!passes(index)) return;
-  bool drawn = u_pick == pick_newly_seen && stamps[index] == u_tick - 1;
-  if (!drawn) pick(boxes[index].slot);
-  if (u_pick == pick_seen_last_frame) stamps[index] = u_tick - 1;
-  if (u_pick == pick_newly_seen) {
-    stamps[index] = u_tick;
-    stamps[cluster] = u_tick;
-  }
+  if (stamp(index)) pick(boxes[index].slot);
+  if (u_pick == pick_newly_seen) stamps[cluster] = u_tick;
 }

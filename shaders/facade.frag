@@ -1,5 +1,5 @@
-#include "light.glsl"
 #include "pattern.glsl"
+#include "vertex_air.glsl"
 
 in vec3 v_position;
 in vec3 v_cell;
@@ -23,15 +23,23 @@ void main() {
   float blinds = mix(chance * chance, 0.33, min(max(footprint.x, footprint.y) * 1.5, 1.0));
 
   // Less of the sky reaches down into the streets.
-  vec3 light = daylight(v_normal) * (0.62 + 0.38 * clamp(v_cell.z / 40.0, 0.0, 1.0));
+  vec3 light = daylight(v_position, v_normal) * (0.62 + 0.38 * clamp(v_cell.z / 40.0, 0.0, 1.0));
   float facing = dot(direction, v_normal);
   float grazing = (1.0 + facing) * (1.0 + facing);
-  float rise = direction.y - 2.0 * facing * v_normal.y;
+  float rise = dot(direction - 2.0 * facing * v_normal, u_up);
   vec3 mirrored = mix(u_horizon, rise > 0.0 ? u_zenith : u_ground, min(abs(rise) * 1.4, 1.0));
   vec3 glass =
       (0.015 + 0.1 * blinds * (1.2 - glazing)) * light +
       mirrored * mix(vec3(0.05), v_colour.rgb + 0.16, glazing * glazing) * (1.1 - 0.4 * blinds) +
       mirrored * (0.3 * grazing * grazing);
-  vec3 surface = mix(v_colour.rgb * light, glass, window);
-  o_colour = vec4(clamp(fogged(shoulder(surface), direction, range), 0.0, 1.0), 1.0);
+#if EARTH
+  // After dark, a third of the rooms are lit, and the street lamps reach a little way up the walls.
+  float luck = fract(chance * 17.3 + cell.y * 0.31);
+  float lit = mix(luck < 0.33 ? 0.4 + 3.5 * luck : 0.0, 0.26,
+                  smoothstep(0.4, 1.2, max(footprint.x, footprint.y)));
+  glass += mix(vec3(0.5, 0.29, 0.1), vec3(0.34, 0.36, 0.33), glazing) * (lit * u_night * 0.9);
+  light += vec3(0.06, 0.036, 0.013) * (u_night * clamp(1.0 - v_cell.z / 22.0, 0.0, 1.0));
+#endif
+  o_colour = vec4(
+      seen_through_air(surface(mix(v_colour.rgb * light, glass, window)), direction, range), 1.0);
 }

@@ -4,7 +4,9 @@
 //   a_colour   a plain colour; or, with an alpha of 1, windows in a wall of the instance's tint
 //   a_tint.a   0 for small windows in masonry, 1 for a wall of glass
 
+#define VERTEX_STAGE
 #include "instance.glsl"
+#include "vertex_air.glsl"
 
 out vec3 v_position;
 out vec3 v_cell;  // bays along, floors up, and metres above the street
@@ -19,5 +21,6 @@ void main() {
   vec2 cells = max(round(wall / vec2(mix(3.3, 2.4, a_tint.a), 3.5)), 1.0);
   v_cell = vec3(a_uv.xy * cells, a_position.y * height);
   v_colour = a_colour.a > 0.5 ? a_tint : vec4(a_colour.rgb, -1.0);
+  hand_on_air(v_position);
   gl_Position = projected(v_position);
 }

@@ -31,6 +31,13 @@ void main() {
   vec3 base = mix(ground, asphalt, road.x + road.y - road.x * road.y);
 
   float range = length(v_position);
-  vec3 light = base * daylight(vec3(0.0, 1.0, 0.0)) * 0.8;
-  o_colour = vec4(clamp(fogged(light, v_position / range, range), 0.0, 1.0), 1.0);
+  vec3 light = daylight(v_position, u_up) * 0.8;
+#if EARTH
+  // A lamp stands every 40 m along each kerb.
+  vec2 along =
+      mix(abs(fract(v_metres / 40.0 + 0.5) - 0.5) * 40.0, vec2(10.0), min(width / 20.0, 1.0)).yx;
+  vec2 pools = 1.0 / (1.0 + (along * along + (across - 8.0) * (across - 8.0)) / 70.0);
+  light += vec3(0.9, 0.52, 0.17) * (dot(pools, pools) * u_night);
+#endif
+  o_colour = vec4(seen(base * light, v_position / range, range), 1.0);
 }

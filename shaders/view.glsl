@@ -1,5 +1,5 @@
 // What all of a tile's draws share. Positions are relative to the eye, in the world's axes.
-// runtime/src/render/view_block.hpp has the same layout.
+// runtime/src/render/blocks.hpp has the same layout.
 
 layout(std140, binding = 0) uniform View {
   mat4 u_clip_from_world;
@@ -8,11 +8,6 @@ layout(std140, binding = 0) uniform View {
   vec3 u_eye_high;
   float u_near;
   vec3 u_eye_low;
-  float u_fog_per_metre;
-  vec3 u_toward_sun;
-  vec3 u_sun;
-  vec3 u_zenith;
-  vec3 u_horizon;
-  vec3 u_ground;
   vec3 u_ring;  // of omnidirectional stereo; otherwise zero
+  vec3 u_head;  // Whatever must be the same for both eyes and all tiles is reckoned from here.
 };

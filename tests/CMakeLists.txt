@@ -67,9 +67,12 @@ cupola_tests(net
 
 cupola_tests(runtime
   SOURCES
+    runtime/animation_test.cpp
     runtime/bundle_test.cpp
     runtime/city_test.cpp
     runtime/culling_test.cpp
+    runtime/earth_test.cpp
+    runtime/lights_test.cpp
     runtime/material_test.cpp
     runtime/model_test.cpp
     runtime/motion_test.cpp
@@ -77,6 +80,8 @@ cupola_tests(runtime
     runtime/placement_test.cpp
     runtime/scene_test.cpp
     runtime/state_test.cpp
+    runtime/terrain_test.cpp
+    runtime/weather_test.cpp
   LIBRARIES cupola::runtime rapidcheck GLEW::GLEW OpenGL::OpenGL)
 
 cupola_tests(end_to_end
@@ -84,6 +89,7 @@ cupola_tests(end_to_end
     end_to_end/cluster_test.cpp
     end_to_end/configs_test.cpp
     end_to_end/errors_test.cpp
+    end_to_end/seams_test.cpp
     end_to_end/window_test.cpp
   LIBRARIES X11::X11)
 
@@ -92,8 +98,10 @@ cupola_tests(cluster ALONE
   SOURCES cluster/content_test.cpp cluster/faults_test.cpp cluster/launch_test.cpp)
 
 # These read real files from ../shared/data, and are skipped without them.
-cupola_tests(corpus SOURCES corpus/calibrations_test.cpp corpus/gltf_samples_test.cpp)
+cupola_tests(corpus SOURCES corpus/calibrations_test.cpp corpus/gltf_samples_test.cpp
+  corpus/world_test.cpp LIBRARIES cupola::runtime)
 
-add_executable(cupola_bench bench/cluster_bench.cpp bench/culling_bench.cpp bench/planner_bench.cpp)
+add_executable(cupola_bench bench/cluster_bench.cpp bench/culling_bench.cpp bench/planner_bench.cpp
+  bench/world_bench.cpp)
 target_link_libraries(cupola_bench PRIVATE cupola::runtime test_support benchmark::benchmark_main)
 cupola_strict(cupola_bench)

@@ -73,7 +73,8 @@ TEST_F(Cluster, FiveProcessesReportTheSameStateForAThousandFrames) {
 
 TEST_F(Cluster, ItsCapturesOfTheDemoEqualThoseOfOneProcess) {
   const fs::path rig = shipped_rig("dome5");
-  const Words options{"--headless", "--fixed-step", "--frames=4", "--scale=0.2", "--capture"};
+  const Words options{"--headless", "--fixed-step",  "--frames=4", "--scale=0.2",
+                      "--at=25",    "--quality=low", "--capture"};
   run(Words{"run", rig} + options + Words{scratch / "five"});
   run(Words{"run", scratch.write("one.toml", without_nodes(contents(rig)))} + options +
       Words{scratch / "one"});
@@ -91,8 +92,8 @@ TEST_F(Cluster, FourPanelsReassembleIntoOneBigWall) {
       R"(output = [{ name = 'big', type = 'wall', size = [3840, 2160],)"
       R"( lower_left = [-1.2, -0.675, -2], lower_right = [1.2, -0.675, -2], upper_left = [-1.2, 0.675, -2] }])");
   for (const fs::path& rig : {big, shipped_rig("wall-2x2")}) {
-    run({"run", rig, "--headless", "--fixed-step", "--frames=2", "--scale=0.2", "--capture",
-         scratch / "out"});
+    run({"run", rig, "--scene", project_file("configs/scenes/flyover.toml"), "--headless",
+         "--fixed-step", "--frames=2", "--scale=0.2", "--capture", scratch / "out"});
   }
   const Picture whole = read_png(scratch / "out/big.png");
   const glm::ivec2 panel(384, 216);

@@ -116,6 +116,7 @@ TEST_F(Errors, BadUsageIsStatusTwo) {
   expect_failure({"run", rig, "--frames=-1"}, 2, {"--frames", "-1"});
   expect_failure({"run", rig, "--camera=1,2,3"}, 2, {"six numbers"});
   expect_failure({"run", rig, "--camera=1,2,3,nan,0,0"}, 2, {"--camera", "nan"});
+  expect_failure({"run", rig, "--time=25:00"}, 2, {"--time", "21:30"});
   expect_failure({"run", rig, "--cull=some"}, 2, {"none, frustum or occlusion"});
   expect_failure({"run", rig, "--node=frnot"}, 2, {R"(Did you mean "front"?)"});
   expect_failure({"preview", rig, "--out", rig}, 2, {".png"});

@@ -43,8 +43,8 @@ TEST(City, FollowsItsSeedAndKeepsItsMiddleAsItGrows) {
 }
 
 TEST(City, NoShippedCameraPassesThroughABuilding) {
-  for (const Scene& scene :
-       {read_scene(test::project_file("configs/scenes/city.toml")), demo_scene()}) {
+  for (const Scene& scene : {read_scene(test::project_file("configs/scenes/city.toml")),
+                             read_scene(test::project_file("configs/scenes/flyover.toml"))}) {
     std::vector<Instance> buildings = buildings_of(scene);
     std::erase_if(buildings,
                   [](const Instance& b) { return glm::length(b.transform.pose.position) > 1800; });

@@ -113,7 +113,12 @@ TEST_F(Occlusion, ChangesNoPixelInTheFirstFrameRoundACornerOrAfterCuts) {
 TEST_F(Occlusion, ChangesNoPixelOfAStereoDomeInFlight) {
   const auto rig = display::parse_rig(
       "output = [{name='o', type='fisheye', size=[256, 128], tilt=60, stereo='side_by_side'}]", "");
-  expect_same_pictures(rig, demo_scene(), {0, 0.4, 62, 62.2});
+  expect_same_pictures(rig, read_scene(test::project_file("configs/scenes/flyover.toml")),
+                       {0, 0.4, 62, 62.2});
+}
+
+TEST_F(Occlusion, ChangesNoPixelOfTheApproach) {
+  expect_same_pictures(test::square_wall(160), demo_scene(), {30, 30.1, 72});
 }
 
 TEST_F(Occlusion, ChangesNoPixelWithoutMultisamplingOrAtAwkwardSizes) {

@@ -18,6 +18,7 @@ SceneState any_state() {
   const auto number = [] { return *rc::gen::element(0.0, -0.0, 1.0, 0.1, -6.4e6); };
   SceneState state{
       .time_s = number(), .viewer = {{{number(), 0, number()}}, 1, {}}, .entities = {}};
+  state.conditions.visibility_m = number();
   const int count = *rc::gen::inRange(0, 12);
   for (int i = 0; i < count; ++i) {
     state.entities.push_back(

@@ -17,7 +17,13 @@ find_package(nlohmann_json REQUIRED)
 
 # These have no CMake package, or in libzip's case one that needs its command-line tools.
 find_package(PkgConfig REQUIRED)
+pkg_check_modules(erfa REQUIRED IMPORTED_TARGET erfa)
+pkg_check_modules(geographiclib REQUIRED IMPORTED_TARGET geographiclib)
 pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 pkg_check_modules(zip REQUIRED IMPORTED_TARGET libzip)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+
+pkg_check_modules(gdal QUIET gdal)
+include(CMakeDependentOption)
+cmake_dependent_option(CUPOLA_GDAL "Read elevation and imagery files" ON gdal_FOUND OFF)

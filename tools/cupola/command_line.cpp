@@ -99,6 +99,22 @@ void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view)
       ->type_name("X,Y,Z,YAW,PITCH,ROLL");
   add_number(command, "--at", view.start_s, -1e9, 1e9, "The simulated time of the first frame")
       ->type_name("SECONDS");
+  command
+      .add_option_function<std::string>(
+          "--time",
+          [&view](const std::string& text) {
+            view.time = runtime::parse_moment(text);
+            if (!view.time)
+              throw CLI::ValidationError(
+                  "--time",
+                  "it takes a local time such as 21:30, or a moment such as 2026-04-25T18:36Z");
+          },
+          "The time on Earth: local solar time, or a date and time with its zone")
+      ->type_name("HH:MM|DATE");
+  add_number(command, "--visibility", view.visibility_m, 1.0, 1e9, "In place of the scene's own")
+      ->type_name("METRES");
+  add_choice<runtime::Quality>(command, "--quality", view.quality, {"low", "medium", "high"},
+                               "By default medium; low suits a software renderer");
   add_choice<runtime::Culling>(command, "--cull", view.culling, {"none", "frustum", "occlusion"},
                                "What to leave undrawn; by default occlusion");
   add_choice<display::Pattern>(command, "--pattern", view.pattern,

@@ -64,6 +64,10 @@ Picture decode_picture(std::string_view bytes) {
   return decode<glm::u8vec4>(bytes, stbi_load_from_memory);
 }
 
+FloatImage decode_light(std::string_view bytes) {
+  return decode<glm::vec3>(bytes, stbi_loadf_from_memory);
+}
+
 DeepImage decode_deep_image(std::string_view bytes) {
   return decode<glm::u16vec3>(bytes, stbi_load_16_from_memory);
 }

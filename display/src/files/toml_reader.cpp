@@ -176,6 +176,14 @@ std::string Table::text(std::string_view key, Fallback<std::string> fallback) co
   return node.as_string()->get();
 }
 
+std::string Table::moment(std::string_view key) const {
+  const auto node = (*view_->table)[key];
+  if (!node.is_date_time() && !node.is_time() && !node.is_date()) return text(key);
+  std::ostringstream written;
+  written << node;
+  return written.str();
+}
+
 std::vector<std::string> Table::texts(std::string_view key) const {
   const toml::node* node = view_->table->get(key);
   if (node == nullptr) return {};

@@ -1,6 +1,7 @@
 #include "cupola/display/detail/gl.hpp"
 
 #include <algorithm>
+#include <set>
 #include <stdexcept>
 
 #include <fmt/format.h>
@@ -12,14 +13,15 @@ namespace cupola::display::gl {
 namespace {
 
 /// The file's text with each `#include "name"` replaced, which core GLSL cannot do itself.
-std::string expanded(std::string_view file) {
+std::string expanded(std::string_view file, std::set<std::string>& included) {
+  if (!included.emplace(file).second) return {};
   std::string text(shaders::source(file));
   if (text.empty()) throw std::logic_error(fmt::format("there is no shader called {}", file));
   constexpr std::string_view directive = "#include \"";
   for (auto at = text.find(directive); at != std::string::npos; at = text.find(directive, at)) {
     const std::size_t name = at + directive.size();
     const std::size_t end = text.find('"', name);
-    text.replace(at, end + 1 - at, expanded(text.substr(name, end - name)));
+    text.replace(at, end + 1 - at, expanded(text.substr(name, end - name), included));
   }
   return text;
 }
@@ -27,6 +29,7 @@ std::string expanded(std::string_view file) {
 GLenum stage_of(std::string_view file) {
   if (file.ends_with(".vert")) return GL_VERTEX_SHADER;
   if (file.ends_with(".tesc")) return GL_TESS_CONTROL_SHADER;
+  if (file.ends_with(".geom")) return GL_GEOMETRY_SHADER;
   if (file.ends_with(".tese")) return GL_TESS_EVALUATION_SHADER;
   return file.ends_with(".frag") ? GL_FRAGMENT_SHADER : GL_COMPUTE_SHADER;
 }
@@ -49,6 +52,14 @@ Texture new_texture(GLenum target, glm::ivec2 size) {
   GLuint name = 0;
   glCreateTextures(target, 1, &name);
   return Texture(name);
+}
+
+void set_sampling(const Texture& texture, GLenum filter) {
+  const bool linear = filter == GL_LINEAR;
+  glTextureParameteri(texture.name(), GL_TEXTURE_MIN_FILTER, static_cast<GLint>(filter));
+  glTextureParameteri(texture.name(), GL_TEXTURE_MAG_FILTER, linear ? GL_LINEAR : GL_NEAREST);
+  glTextureParameteri(texture.name(), GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+  glTextureParameteri(texture.name(), GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
 }
 
 }  // namespace
@@ -87,17 +98,20 @@ void zero(const Buffer& buffer) {
 Texture make_texture(GLenum format, glm::ivec2 size, GLenum filter, int levels) {
   Texture texture = new_texture(GL_TEXTURE_2D, size);
   glTextureStorage2D(texture.name(), levels, format, size.x, size.y);
-  const bool linear = filter == GL_LINEAR;
-  glTextureParameteri(texture.name(), GL_TEXTURE_MIN_FILTER, static_cast<GLint>(filter));
-  glTextureParameteri(texture.name(), GL_TEXTURE_MAG_FILTER, linear ? GL_LINEAR : GL_NEAREST);
-  glTextureParameteri(texture.name(), GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
-  glTextureParameteri(texture.name(), GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+  set_sampling(texture, filter);
   return texture;
 }
 
 Texture make_multisample_texture(GLenum format, glm::ivec2 size, int samples) {
   Texture texture = new_texture(GL_TEXTURE_2D_MULTISAMPLE, size);
   glTextureStorage2DMultisample(texture.name(), samples, format, size.x, size.y, GL_TRUE);
+  return texture;
+}
+
+Texture make_texture_array(GLenum format, int side, int layers) {
+  Texture texture = new_texture(GL_TEXTURE_2D_ARRAY, {side, side});
+  glTextureStorage3D(texture.name(), 1, format, side, side, layers);
+  set_sampling(texture, GL_LINEAR);
   return texture;
 }
 
@@ -133,8 +147,9 @@ Program make_program(std::initializer_list<std::string_view> files, const std::s
   Program program(glCreateProgram());
   std::string logs;
   for (const std::string_view file : files) {
+    std::set<std::string> included;
     const std::string text =
-        "#version 450 core\n" + defines + expanded(file.substr(0, file.find(':')));
+        "#version 450 core\n" + defines + expanded(file.substr(0, file.find(':')), included);
     const char* const start = text.c_str();
     const GLuint shader = glCreateShader(stage_of(file));
     glShaderSource(shader, 1, &start, nullptr);

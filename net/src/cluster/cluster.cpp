@@ -130,6 +130,11 @@ Role Cluster::role() const {
   return parts_->lock.status().standing.role;
 }
 
+double Cluster::time_s() const {
+  const Parts::Baton baton(parts_->mutex);
+  return parts_->lock.leaders_status().time_s;
+}
+
 std::uint32_t Cluster::term() const {
   const Parts::Baton baton(parts_->mutex);
   return parts_->lock.status().standing.ticket;

@@ -79,6 +79,7 @@ class Lock {
   void leave(const std::string& why);
 
   [[nodiscard]] const Status& status() const { return *view_[self_]; }
+  [[nodiscard]] Status leaders_status() const { return view_[me().leader].value_or(status()); }
   [[nodiscard]] const Offer& offer() const { return offer_; }
   [[nodiscard]] const std::optional<Ending>& ending() const { return ending_; }
   /// Whom and what the machine is waiting for, to complete "waiting for ...".

@@ -2,12 +2,14 @@
 
 #include <filesystem>
 #include <map>
+#include <span>
 #include <string>
 
 #include "cupola/display/errors.hpp"
 #include "cupola/runtime/model.hpp"
 
 struct aiMaterial;
+struct aiMesh;
 struct aiScene;
 
 // From Assimp's structures to Cupola's. This is what runs in the importer's own process.
@@ -19,6 +21,13 @@ namespace cupola::runtime {
 /// The error for a file of these `bytes` that Assimp has refused for `cause`, made more exact.
 [[nodiscard]] display::InputError import_error(const std::filesystem::path& path,
                                                std::string_view bytes, std::string cause);
+
+/// Gives `mesh` its joints and morphs. `origins` says which vertex of `source` each of its own is.
+void import_deformation(const aiMesh& source, std::span<const std::uint32_t> origins,
+                        const Model& model, Mesh& mesh);
+
+/// Leaves out the tracks that move nothing or are not finite.
+[[nodiscard]] std::vector<Animation> import_animations(const aiScene& scene, const Model& model);
 
 /// Converts materials, adding the images that they use to `result`, each once.
 class MaterialImporter {

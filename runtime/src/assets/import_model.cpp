@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <assimp/DefaultIOSystem.h>
@@ -17,6 +18,7 @@
 #include "cupola/runtime/scene.hpp"
 
 #include "assets/import.hpp"
+#include "assets/shapes.hpp"
 
 namespace cupola::runtime {
 namespace {
@@ -94,9 +96,10 @@ void add_tangents(std::span<Vertex, 3> corners, int uv_set) {
   }
 }
 
-/// Shares the corners that are equal. With `average_tangents`, corners that differ only in their
-/// tangent's direction are shared too, and get the mean of them.
-Mesh weld(std::vector<Vertex> corners, bool average_tangents) {
+/// Shares the corners that are equal and have the same `origins`, which become those of the mesh's
+/// vertices. With `average_tangents`, corners that differ only in their tangent's direction are
+/// shared too, and get the mean of them.
+Mesh weld(std::vector<Vertex> corners, std::vector<std::uint32_t>& origins, bool average_tangents) {
   std::vector<glm::vec3> tangents;
   for (Vertex& corner : corners) {
     tangents.emplace_back(corner.tangent);
@@ -104,10 +107,17 @@ Mesh weld(std::vector<Vertex> corners, bool average_tangents) {
   }
   Mesh mesh;
   mesh.indices.resize(corners.size());
-  mesh.vertices.resize(meshopt_generateVertexRemap(mesh.indices.data(), nullptr, corners.size(),
-                                                   corners.data(), corners.size(), sizeof(Vertex)));
+  const std::array<meshopt_Stream, 2> streams{
+      {{corners.data(), sizeof(Vertex), sizeof(Vertex)},
+       {origins.data(), sizeof(origins[0]), sizeof(origins[0])}}};
+  mesh.vertices.resize(meshopt_generateVertexRemapMulti(mesh.indices.data(), nullptr,
+                                                        corners.size(), corners.size(),
+                                                        streams.data(), streams.size()));
   meshopt_remapVertexBuffer(mesh.vertices.data(), corners.data(), corners.size(), sizeof(Vertex),
                             mesh.indices.data());
+  meshopt_remapVertexBuffer(origins.data(), origins.data(), corners.size(), sizeof(origins[0]),
+                            mesh.indices.data());
+  origins.resize(mesh.vertices.size());
   if (!average_tangents) return mesh;
   for (std::size_t i = 0; i < tangents.size(); ++i) {
     mesh.vertices[mesh.indices[i]].tangent += glm::vec4(tangents[i], 0);
@@ -118,14 +128,18 @@ Mesh weld(std::vector<Vertex> corners, bool average_tangents) {
   return mesh;
 }
 
-Mesh mesh_of(const aiMesh& source, const Material& material, const std::string& file) {
+Mesh mesh_of(const aiMesh& source, const Model& model, const std::string& file) {
+  const Material& material = model.materials.at(source.mMaterialIndex);
   const TextureUse& bumps = material.textures[normal_map];
   const bool make_tangents = bumps.image >= 0 && !source.HasTangentsAndBitangents();
+  const bool deforms = source.HasBones() || source.mNumAnimMeshes > 0;
   std::vector<Vertex> corners;
+  std::vector<std::uint32_t> origins;
   for (const aiFace& face : std::span(source.mFaces, source.mNumFaces)) {
     if (face.mNumIndices != 3) continue;
     for (const unsigned index : std::span(face.mIndices, 3)) {
       corners.push_back(vertex_of(source, index));
+      origins.push_back(deforms ? index : 0);
       if (glm::all(glm::lessThan(glm::abs(corners.back().position), glm::vec3(farthest_m))))
         continue;
       throw InputError({file}, fmt::format("vertex {} of mesh \"{}\" is not at a finite position.",
@@ -139,28 +153,31 @@ Mesh mesh_of(const aiMesh& source, const Material& material, const std::string& 
     }
     if (make_tangents) add_tangents(triangle, bumps.uv_set);
   }
-  Mesh mesh = corners.empty() ? Mesh{} : weld(std::move(corners), make_tangents);
+  Mesh mesh = corners.empty() ? Mesh{} : weld(std::move(corners), origins, make_tangents);
+  if (deforms) import_deformation(source, origins, model, mesh);
+  add_levels_of_detail(mesh);
   mesh.material = source.mMaterialIndex;
   return mesh;
 }
 
-void add_parts(const aiNode& root, Model& model, const std::string& file) {
-  std::vector<std::pair<const aiNode*, glm::dmat4>> pending{{&root, glm::dmat4(1)}};
+void add_nodes(const aiNode& root, Model& model, const std::string& file) {
+  std::vector<glm::dmat4> placed;
+  std::vector<std::pair<const aiNode*, std::int32_t>> pending{{&root, -1}};
   while (!pending.empty()) {
-    const auto [node, model_from_parent] = pending.back();
+    const auto [node, parent] = pending.back();
     pending.pop_back();
-    const glm::dmat4 model_from_node =
-        model_from_parent * glm::dmat4(glm::transpose(glm::make_mat4(&node->mTransformation.a1)));
-    if (!(glm::length(model_from_node * glm::dvec4(1)) < farthest_m)) {
+    const auto index = static_cast<std::int32_t>(model.nodes.size());
+    const glm::dmat4 local(glm::transpose(glm::make_mat4(&node->mTransformation.a1)));
+    model.nodes.push_back({node->mName.C_Str(), parent, local});
+    placed.push_back(parent < 0 ? local : placed[static_cast<std::size_t>(parent)] * local);
+    if (!(glm::length(placed.back() * glm::dvec4(1)) < farthest_m)) {
       throw InputError({file}, fmt::format("node \"{}\" has a transform that is not finite.",
                                            node->mName.C_Str()));
     }
-    for (const unsigned mesh : std::span(node->mMeshes, node->mNumMeshes)) {
-      if (!model.meshes.at(mesh).indices.empty()) model.parts.push_back({model_from_node, mesh});
-    }
-    for (unsigned i = node->mNumChildren; i-- > 0;)
-      pending.emplace_back(node->mChildren[i], model_from_node);
-    if (model.parts.size() > max_objects) {
+    for (const unsigned mesh : std::span(node->mMeshes, node->mNumMeshes))
+      model.parts.push_back({placed.back(), mesh, index});
+    for (unsigned i = node->mNumChildren; i-- > 0;) pending.emplace_back(node->mChildren[i], index);
+    if (std::max(model.parts.size(), model.nodes.size()) > max_objects) {
       throw InputError({file}, fmt::format("it has more than {} parts.", max_objects));
     }
   }
@@ -194,19 +211,19 @@ LoadedModel import_model(const std::filesystem::path& path) {
   for (const aiMaterial* material : std::span(scene->mMaterials, scene->mNumMaterials)) {
     model.materials.push_back(materials.convert(*material));
   }
+  add_nodes(*scene->mRootNode, model, file);
   unsigned primitives = 0;
   for (const aiMesh* mesh : std::span(scene->mMeshes, scene->mNumMeshes)) {
-    model.meshes.push_back(mesh_of(*mesh, model.materials.at(mesh->mMaterialIndex), file));
+    model.meshes.push_back(mesh_of(*mesh, model, file));
     primitives |= mesh->mPrimitiveTypes;
   }
-  add_parts(*scene->mRootNode, model, file);
+  std::erase_if(model.parts,
+                [&](const Part& part) { return model.meshes.at(part.mesh).indices.empty(); });
   if (model.parts.empty()) throw InputError({file}, "this model has no triangles to draw.");
   if ((primitives & (aiPrimitiveType_POINT | aiPrimitiveType_LINE)) != 0) {
     result.warnings.push_back(display::located({file}, "its points and lines are not drawn."));
   }
-  if (scene->HasAnimations()) {
-    result.warnings.push_back(display::located({file}, "its animations are not played."));
-  }
+  model.animations = import_animations(*scene, model);
 
   mix_into(result.fingerprint, bytes);
   for (const Mesh& mesh : model.meshes) mix_into(result.fingerprint, mesh.vertices);

@@ -21,45 +21,55 @@ std::chrono::seconds time_limit(const std::filesystem::path& path) {
   return std::chrono::seconds(60 + (error ? 0 : bytes >> 20));
 }
 
-void put_model(ByteWriter& out, const LoadedModel& loaded) {
-  const Model& model = loaded.model;
-  out.put(loaded.fingerprint);
-  out.put_list(model.materials);
-  out.put_list(model.parts);
-  out.put(model.meshes.size());
-  for (const Mesh& mesh : model.meshes) {
-    out.put_list(mesh.vertices);
-    out.put_list(mesh.indices);
-    out.put(mesh.material);
-  }
-  out.put(model.images.size());
-  for (const display::Picture& image : model.images) {
-    out.put(image.size);
-    out.put_list(image.pixels);
-  }
-  out.put(loaded.warnings.size());
-  for (const std::string& warning : loaded.warnings) out.put_list(warning);
-}
+struct Putter {
+  ByteWriter& out;
+  void value(const auto& it) const { out.put(it); }
+  void list(const auto& it) const { out.put_list(it); }
+  void count(const auto& it) const { out.put(it.size()); }
+};
 
-LoadedModel get_model(ByteReader& in) {
-  LoadedModel loaded;
+struct Getter {
+  ByteReader& in;
+  template <typename T>
+  void value(T& it) const {
+    it = in.get<T>();
+  }
+  template <typename T>
+  void list(T& it) const {
+    it = in.get_list<T>();
+  }
+  void count(auto& it) const { it.resize(in.get<std::size_t>()); }
+};
+
+/// One description serves both for writing and for reading.
+void transfer(const auto& io, LoadedModel& loaded) {
+  const auto each = [&](auto& items, auto transfer_one) {
+    io.count(items);
+    for (auto& item : items) transfer_one(item);
+  };
   Model& model = loaded.model;
-  loaded.fingerprint = in.get<std::uint64_t>();
-  model.materials = in.get_list<std::vector<Material>>();
-  model.parts = in.get_list<std::vector<Part>>();
-  model.meshes.resize(in.get<std::size_t>());
-  for (Mesh& mesh : model.meshes) {
-    mesh = {in.get_list<std::vector<Vertex>>(), in.get_list<std::vector<std::uint32_t>>(),
-            in.get<std::uint32_t>()};
-  }
-  model.images.resize(in.get<std::size_t>());
-  for (display::Picture& image : model.images) {
-    image.size = in.get<glm::ivec2>();
-    image.pixels = in.get_list<std::vector<glm::u8vec4>>();
-  }
-  loaded.warnings.resize(in.get<std::size_t>());
-  for (std::string& warning : loaded.warnings) warning = in.get_list<std::string>();
-  return loaded;
+  io.value(loaded.fingerprint);
+  io.list(model.materials);
+  io.list(model.parts);
+  each(model.meshes, [&](Mesh& mesh) {
+    io.list(mesh.vertices), io.list(mesh.indices), io.value(mesh.material);
+    io.list(mesh.joints), io.list(mesh.influences);
+    each(mesh.levels, [&](Simplified& level) { io.list(level.indices), io.value(level.error); });
+    each(mesh.morphs, [&](Morph& morph) {
+      io.list(morph.positions), io.list(morph.normals), io.value(morph.weight);
+    });
+  });
+  each(model.images, [&](display::Picture& image) { io.value(image.size), io.list(image.pixels); });
+  each(model.nodes, [&](ModelNode& node) {
+    io.list(node.name), io.value(node.parent), io.value(node.parent_from_node);
+  });
+  each(model.animations, [&](Animation& animation) {
+    io.list(animation.name), io.value(animation.duration_s);
+    each(animation.tracks, [&](Track& track) {
+      io.value(track.node), io.value(track.target), io.list(track.times_s), io.list(track.values);
+    });
+  });
+  each(loaded.warnings, [&](std::string& warning) { io.list(warning); });
 }
 
 /// The child has only a copy of the parent's scope, so what that has seen must be sent back.
@@ -86,10 +96,10 @@ std::vector<std::byte> import_to_bytes(const std::filesystem::path& path) {
   std::vector<std::byte> bytes;
   ByteWriter out(bytes);
   try {
-    const LoadedModel loaded = import_model(path);
+    LoadedModel loaded = import_model(path);
     put_files(out);
     out.put_list(std::string());
-    put_model(out, loaded);
+    transfer(Putter{out}, loaded);
   } catch (const display::InputError& error) {
     put_files(out);
     out.put_list(std::string(error.what()));
@@ -114,7 +124,9 @@ LoadedModel load_model(const std::filesystem::path& path) {
   get_files(in);
   const auto error = in.get_list<std::string>();
   if (!error.empty()) throw display::InputError({}, error);
-  return get_model(in);
+  LoadedModel loaded;
+  transfer(Getter{in}, loaded);
+  return loaded;
 }
 
 }  // namespace cupola::runtime

@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include <meshoptimizer.h>
+
 namespace cupola::runtime {
 namespace {
 
@@ -43,6 +45,33 @@ Mesh plane_mesh() {
   return mesh;
 }
 
+Mesh card_mesh() {
+  Mesh mesh;
+  add_square(mesh, {0, 0.5, 0}, {1, 0, 0}, {0, 1, 0});
+  return mesh;
+}
+
+void add_levels_of_detail(Mesh& mesh) {
+  constexpr std::size_t fewest_indices = 1800;
+  constexpr std::size_t most_levels = 4;
+  if (mesh.indices.size() < 2 * fewest_indices) return;
+  const float* positions = &mesh.vertices.front().position.x;
+  const float size = meshopt_simplifyScale(positions, mesh.vertices.size(), sizeof(Vertex));
+  for (std::size_t count = mesh.indices.size();
+       count >= fewest_indices && mesh.levels.size() < most_levels;) {
+    Simplified level{mesh.indices};
+    level.indices.resize(meshopt_simplify(level.indices.data(), mesh.indices.data(),
+                                          mesh.indices.size(), positions, mesh.vertices.size(),
+                                          sizeof(Vertex), count / 4, 0.05F, 0, &level.error));
+    if (level.indices.empty() || level.indices.size() > count * 3 / 4) return;
+    count = level.indices.size();
+    // Even where the shape is kept exactly, shading and textures shift as triangles grow.
+    const float least = mesh.levels.empty() ? size / 1000 : mesh.levels.back().error * 1.5F;
+    level.error = std::max(level.error * size, least);
+    mesh.levels.push_back(std::move(level));
+  }
+}
+
 Mesh sphere_mesh(int segments) {
   Mesh mesh;
   const auto around = static_cast<std::uint32_t>(segments);
@@ -63,6 +92,14 @@ Mesh sphere_mesh(int segments) {
     }
   }
   return mesh;
+}
+
+Box transformed(const Box& box, const glm::dmat4& matrix) {
+  Box result;
+  for (int i = 0; i < 8 && box.low.x <= box.high.x; ++i)
+    result.add(matrix *
+               glm::dvec4(glm::mix(box.low, box.high, glm::bvec3(i & 1, i & 2, i & 4)), 1));
+  return result;
 }
 
 Model model_of(Mesh mesh, const Material& material) {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
+#include <functional>
 #include <span>
 
 #include "cupola/runtime/model.hpp"
@@ -12,6 +14,15 @@ namespace cupola::runtime {
 [[nodiscard]] Mesh sphere_mesh(int segments);
 /// Level, facing up.
 [[nodiscard]] Mesh plane_mesh();
+/// Upright and facing +z, with its foot on the origin.
+[[nodiscard]] Mesh card_mesh();
+
+/// A twin jet 38 m long that faces -z, with its wheels 3.6 m below the origin. It has the parts
+/// "gear" and "flaps".
+[[nodiscard]] Model airliner_model(glm::vec3 livery);
+
+/// Gives a mesh of many triangles some coarser levels.
+void add_levels_of_detail(Mesh& mesh);
 
 /// Adds a convex polygon whose corners run counter-clockwise from the front.
 void add_polygon(Mesh& mesh, std::span<const Vertex> corners);
@@ -27,6 +38,15 @@ struct Box {
     high = glm::max(high, point);
   }
   [[nodiscard]] glm::dvec3 centre() const { return (low + high) / 2.0; }
+  [[nodiscard]] int longest_axis() const {
+    const glm::dvec3 size = high - low;
+    return size.x >= std::max(size.y, size.z) ? 0 : size.y > size.z ? 1 : 2;
+  }
 };
+
+/// Whether any of a box of the world may show in some view.
+using IsInView = std::function<bool(const Box&)>;
+
+[[nodiscard]] Box transformed(const Box& box, const glm::dmat4& matrix);
 
 }  // namespace cupola::runtime

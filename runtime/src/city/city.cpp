@@ -7,40 +7,13 @@
 
 #include "assets/shapes.hpp"
 #include "city/buildings.hpp"
+#include "terrain/noise.hpp"
 
 namespace cupola::runtime {
 namespace {
 
 /// A block is four by four lots, within pavements. shaders/street.frag draws the same layout.
 constexpr double lot_m = 24;
-
-/// SplitMix64. The standard library's distributions differ between its versions, and every node
-/// must build the same city.
-class Random {
- public:
-  Random(std::uint64_t seed, glm::ivec2 block) : state_(seed) {
-    state_ = next() + static_cast<std::uint32_t>(block.x);
-    state_ = next() + static_cast<std::uint32_t>(block.y);
-  }
-
-  double unit() { return static_cast<double>(next() >> 11) * 0x1p-53; }
-  double between(double low, double high) { return low + (high - low) * unit(); }
-
-  template <typename List>
-  auto pick(const List& list) {
-    return list[next() % list.size()];
-  }
-
- private:
-  std::uint64_t next() {
-    std::uint64_t z = state_ += 0x9E3779B97F4A7C15;
-    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
-    z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
-    return z ^ (z >> 31);
-  }
-
-  std::uint64_t state_;
-};
 
 const std::array<glm::vec3, 8> masonry{{{0.62, 0.55, 0.44},
                                         {0.42, 0.2, 0.13},
@@ -85,8 +58,9 @@ std::vector<glm::ivec2> blocks_for(int buildings) {
 
 class Town {
  public:
-  Town(Scene& scene, int buildings)
-      : to_build_(buildings),
+  Town(Scene& scene, const CityPlan& plan)
+      : to_build_(plan.buildings),
+        spread_(plan.downtown_m / CityPlan().downtown_m),
         houses_(add_models(scene, house_meshes(), Shading::facade)),
         mid_rises_(add_models(scene, mid_rise_meshes(), Shading::facade)),
         towers_(add_models(scene, tower_meshes(), Shading::facade)),
@@ -95,12 +69,13 @@ class Town {
 
   void add_block(glm::ivec2 block, Random random) {
     const glm::dvec2 middle = (glm::dvec2(block) + 0.5) * street_spacing_m;
-    const double central = centrality(middle);
+    const double central = centrality(middle / spread_);
     const bool park = random.unit() < 0.04 && glm::length(middle) > 2 * street_spacing_m;
     const double greenness = park ? 1 : std::clamp(1.1 - central * 14, 0.0, 0.8);
     instances_.push_back({street_,
                           {{{middle.x, 0, middle.y}}, {street_spacing_m, 1, street_spacing_m}},
                           {1, 1, 1, greenness}});
+    light_streets(middle, central);
     if (central > 0.4) plant_avenues(block, middle, random);
     for (int tree = 0; park && tree < 24; ++tree) {
       const double x = random.between(-44, 44);
@@ -119,6 +94,7 @@ class Town {
 
   [[nodiscard]] bool finished() const { return to_build_ == 0; }
   [[nodiscard]] std::vector<Instance> take_instances() { return std::move(instances_); }
+  [[nodiscard]] std::vector<LightPoint> take_lights() { return std::move(lights_); }
 
  private:
   static constexpr std::array<glm::dvec2, 4> quarters{{{-1, -1}, {1, -1}, {-1, 1}, {1, 1}}};
@@ -131,6 +107,15 @@ class Town {
       scene.models.push_back(model_of(std::move(mesh), {.shading = shading, .roughness = 1}));
     }
     return indices;
+  }
+
+  /// shaders/street.frag draws their pools of light.
+  void light_streets(glm::dvec2 middle, double central) {
+    const glm::vec3 colour = central > 0.3 ? glm::vec3(1, 0.8, 0.55) : glm::vec3(1, 0.55, 0.16);
+    for (const double along : {-40.0, 0.0, 40.0}) {
+      for (const glm::dvec2 at : {glm::dvec2(along, 52), {52, along}, {along, -52}, {-52, along}})
+        lights_.push_back({{middle.x + at.x, 8, middle.y + at.y}, 0, colour, 250});
+    }
   }
 
   /// Downtown, the two streets through the origin are lined with trees.
@@ -188,23 +173,37 @@ class Town {
   }
 
   int to_build_;
+  double spread_;
   std::vector<std::uint32_t> houses_;
   std::vector<std::uint32_t> mid_rises_;
   std::vector<std::uint32_t> towers_;
   std::uint32_t street_;
   std::uint32_t tree_;
   std::vector<Instance> instances_;
+  std::vector<LightPoint> lights_;
 };
 
 }  // namespace
 
-void add_city(Scene& scene, int buildings, std::uint64_t seed) {
-  Town town(scene, buildings);
-  for (const glm::ivec2 block : blocks_for(buildings)) {
+double add_city(Scene& scene, const CityPlan& plan, const Ground& ground) {
+  Town town(scene, plan);
+  double radius_m = 0;
+  for (const glm::ivec2 block : blocks_for(plan.buildings)) {
     if (town.finished()) break;
-    town.add_block(block, Random(seed, block));
+    town.add_block(block, Random(plan.seed, block));
+    radius_m = glm::length((glm::dvec2(block) + 0.5) * street_spacing_m) + 0.71 * street_spacing_m;
   }
-  scene.entities.push_back({"city", {}, {}, town.take_instances()});
+  Entity city{"city", {{ground.frame()}}, {}, town.take_instances()};
+  if (scene.earth) {
+    for (Instance& instance : city.instances)
+      instance.transform.pose = ground.draped(instance.transform.pose);
+    LightGroup lamps{
+        .mount = {no_parent, ground.frame()}, .points = town.take_lights(), .only_by_night = true};
+    for (LightPoint& lamp : lamps.points) lamp.position = ground.draped({lamp.position}).position;
+    scene.lights.push_back(std::move(lamps));
+  }
+  scene.entities.push_back(std::move(city));
+  return radius_m;
 }
 
 }  // namespace cupola::runtime

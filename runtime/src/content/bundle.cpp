@@ -110,13 +110,15 @@ net::Bytes encode_manifest(const Manifest& manifest) {
   ByteWriter out(bytes);
   put_bundle(out, manifest.rig);
   put_bundle(out, manifest.scene);
+  out.put(manifest.quality);
   return bytes;
 }
 
 Manifest decode_manifest(std::span<const std::byte> bytes) {
   try {
     ByteReader in(bytes);
-    Manifest manifest{get_bundle(in), get_bundle(in)};
+    Manifest manifest{get_bundle(in), get_bundle(in), in.get<Quality>()};
+    if (manifest.quality > Quality::high) throw net::detail::Malformed("its quality is unknown");
     in.expect_end();
     return manifest;
   } catch (const net::detail::Malformed& malformed) {

@@ -32,7 +32,8 @@ bool copied_from(const std::vector<BundleFile>& own, const net::FileId& id,
 }  // namespace
 
 net::Edition edition_of(const Manifest& manifest, const net::Edition& before) {
-  const std::array ids{manifest.rig.id, manifest.scene.id};
+  const std::array ids{manifest.rig.id, manifest.scene.id,
+                       static_cast<std::uint64_t>(manifest.quality)};
   net::Edition edition{.id = XXH3_64bits(ids.data(), sizeof(ids)) | 1,
                        .rigs = before.rigs,
                        .manifest = encode_manifest(manifest)};

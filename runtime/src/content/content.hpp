@@ -11,7 +11,10 @@ namespace cupola::runtime {
 struct Content {
   Loaded<display::Rig> rig;  ///< As this node has adapted it.
   Loaded<Scene> scene;
+  Quality quality = Quality::medium;
   net::Edition edition;
+
+  [[nodiscard]] Manifest manifest() const { return {rig.bundle, scene.bundle, quality}; }
 };
 
 /// The edition of this rig and scene that follows `before`, which may be none.

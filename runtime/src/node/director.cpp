@@ -17,8 +17,10 @@ Director::Director(const net::Turn& turn, const World& world, Content content,
 
 std::unique_ptr<Simulation> Director::simulate(const Content& content,
                                                display::Pattern pattern) const {
-  return std::make_unique<Simulation>(*content.scene.value, *content.rig.value,
-                                      options_.view.camera, pattern);
+  auto made = std::make_unique<Simulation>(*content.scene.value, *content.rig.value,
+                                           options_.view.camera, pattern);
+  made->overrule(options_.view.time, options_.view.visibility_m);
+  return made;
 }
 
 void Director::restart_clock(const net::Turn& turn, const World& world) {

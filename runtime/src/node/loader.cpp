@@ -32,6 +32,7 @@ Loader::Loader(const NodeFiles& files, const RunOptions& options,
                const net::ClusterSettings& settings, net::Cluster& cluster, Stage& stage)
     : files_(files), options_(options), settings_(settings), cluster_(cluster), stage_(stage) {
   own_.rig = files.rig;
+  own_.quality = options.view.quality;
   Watcher::Watched scene = read_own_scene();
   began_ = net::Clock::now();
   watcher_.emplace(Watcher::Watched{files.rig.bundle.main, files.rig.stamps}, std::move(scene),
@@ -62,7 +63,7 @@ Watcher::Watched Loader::read_own_scene() {
     deposit(own_.rig.bundle, *settings_.store);
     deposit(own_.scene.bundle, *settings_.store);
   }
-  own_.edition = edition_of({own_.rig.bundle, own_.scene.bundle}, {});
+  own_.edition = edition_of(own_.manifest(), {});
   cluster_.propose(own_.edition);
   return watched;
 }
@@ -128,14 +129,13 @@ void Loader::start(const net::Wanted& wanted) {
 Content Loader::obtain(const net::Wanted& wanted, const std::vector<Content>& known,
                        const std::stop_token& stop) const {
   const Manifest manifest = decode_manifest(wanted.edition.manifest);
-  Content content{.rig = {}, .scene = {}, .edition = wanted.edition};
+  Content content{.rig = {}, .scene = {}, .quality = manifest.quality, .edition = wanted.edition};
   std::vector<BundleFile> own;
   for (const Content& other : known) {
     if (other.rig.value && other.rig.bundle.id == manifest.rig.id) content.rig = other.rig;
     if (other.scene.value && other.scene.bundle.id == manifest.scene.id)
       content.scene = other.scene;
-    std::ranges::copy(Manifest{other.rig.bundle, other.scene.bundle}.files(),
-                      std::back_inserter(own));
+    std::ranges::copy(other.manifest().files(), std::back_inserter(own));
   }
   // Even what need not be read again is gathered, since this node may come to serve it.
   if (wanted.source != settings_.self)
@@ -158,14 +158,16 @@ void Loader::advance() {
   if (stop_.stop_requested()) return;
   std::unique_ptr<Scenery> scenery = stage_.make_scenery(*content.rig.value);
   next_ = std::make_unique<Production>(Production{std::move(content), std::move(scenery)});
-  building_ = std::async(std::launch::async, [this, next = next_.get(), job = job_] {
-    const display::Rig& rig = *next->content.rig.value;
-    const Scene& scene = *next->content.scene.value;
-    std::optional<SceneState> rehearsal;
-    if (job.in_show) rehearsal = Simulation(scene, rig, options_.view.camera).step(0);
-    next->scenery->build(rig, outputs_of(rig, settings_.self), scene, options_.view.culling,
-                         rehearsal);
-  });
+  building_ = std::async(
+      std::launch::async, [this, next = next_.get(), job = job_, now_s = cluster_.time_s()] {
+        const display::Rig& rig = *next->content.rig.value;
+        const Scene& scene = *next->content.scene.value;
+        std::optional<SceneState> rehearsal;
+        if (job.in_show) rehearsal = Simulation(scene, rig, options_.view.camera).step(now_s);
+        next->scenery->build(rig, outputs_of(rig, settings_.self), scene, options_.view.culling,
+                             {next->content.quality, pixel_angle_of(rig), options_.fixed_step},
+                             rehearsal);
+      });
 }
 
 void Loader::give_up(const std::exception& error) {
@@ -194,7 +196,7 @@ void Loader::propose_edit() {
     log_warnings(content.scene.value->warnings);
   }
   const std::uint64_t before = content.edition.id;
-  content.edition = edition_of({content.rig.bundle, content.scene.bundle}, content.edition);
+  content.edition = edition_of(content.manifest(), content.edition);
   if (content.edition.id == before) return;
   spdlog::info("the show has been edited, and the nodes are loading it");
   cluster_.propose(content.edition);

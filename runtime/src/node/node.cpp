@@ -201,8 +201,10 @@ std::vector<display::Picture> render_outputs(const display::Rig& rig, const Scen
   std::vector<std::size_t> all(rig.outputs.size());
   std::iota(all.begin(), all.end(), 0);
   Scenery scenery(all.empty() ? nullptr : std::make_unique<display::HeadlessContext>());
-  scenery.build(rig, all, scene, view.culling);
-  scenery.draw(Simulation(scene, rig, view.camera, view.pattern).step(view.start_s));
+  scenery.build(rig, all, scene, view.culling, {view.quality, pixel_angle_of(rig)});
+  Simulation simulation(scene, rig, view.camera, view.pattern);
+  simulation.overrule(view.time, view.visibility_m);
+  scenery.draw(simulation.step(view.start_s));
   std::vector<display::Picture> pictures;
   for (const display::Output& output : scenery.outputs()) pictures.push_back(output.read_picture());
   return pictures;

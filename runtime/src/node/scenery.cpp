@@ -7,13 +7,17 @@ Scenery::~Scenery() {
 }
 
 void Scenery::build(const display::Rig& rig, std::span<const std::size_t> outputs,
-                    const Scene& scene, Culling culling,
+                    const Scene& scene, Culling culling, const Detail& detail,
                     const std::optional<SceneState>& rehearsal) {
   if (outputs.empty()) return;
   context_->make_current();
   try {
-    for (const std::size_t index : outputs) outputs_.emplace_back(rig, index);
-    renderer_.emplace(scene, culling);
+    // On a software renderer, multisampling takes more time than all the rest.
+    display::Rig used = rig;
+    for (display::OutputSpec& output : used.outputs)
+      output.samples = detail.quality == Quality::low ? 1 : output.samples;
+    for (const std::size_t index : outputs) outputs_.emplace_back(used, index);
+    renderer_.emplace(scene, culling, detail);
     display::finish_drawing();
     if (rehearsal) draw(*rehearsal);
   } catch (...) {

@@ -30,8 +30,10 @@ class Scenery {
 
   /// The slow part, for any thread. `outputs` are indices into the rig's, and `scene` must outlive
   /// this. Drivers finish their shaders at first use, so a `rehearsal` spares the first real frame.
+  /// It also pages in the terrain that is seen then.
   void build(const display::Rig& rig, std::span<const std::size_t> outputs, const Scene& scene,
-             Culling culling, const std::optional<SceneState>& rehearsal = {});
+             Culling culling, const Detail& detail,
+             const std::optional<SceneState>& rehearsal = {});
 
   /// Draws every output, and waits for the GPU.
   void draw(const SceneState& state);

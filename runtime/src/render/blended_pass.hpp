@@ -4,9 +4,11 @@
 #include <span>
 #include <vector>
 
+#include "assets/shapes.hpp"
 #include "render/gpu_materials.hpp"
 #include "render/gpu_meshes.hpp"
 #include "render/object_table.hpp"
+#include "render/particle_pass.hpp"
 
 namespace cupola::runtime {
 
@@ -14,22 +16,36 @@ namespace cupola::runtime {
 /// culled on the CPU and against the frustum only.
 class BlendedPass {
  public:
-  explicit BlendedPass(const Scene& scene);
+  /// Both must outlive this.
+  BlendedPass(const Scene& scene, const Poses& poses);
 
-  /// Sorts by range from `head`, in the world, so that every tile and both eyes use one order.
+  /// Sorts by range from `head`, in the world, so that every tile and both eyes use one order. The
+  /// nearest objects' own triangles are sorted too.
   void begin_frame(std::span<const PlacedEntity> entities, glm::dvec3 head);
 
-  /// `image_from_world` takes a vector from `eye` to clip (x, y, w); without it nothing is culled.
-  /// Points may be drawn up to `slack_m` from their places. Returns how many objects were drawn.
-  std::size_t draw(glm::dvec3 eye, double slack_m, const glm::dmat3* image_from_world,
-                   const GpuMeshes& meshes, const GpuMaterials& materials);
+  /// Has `particles` take their turns. Returns how many objects were drawn.
+  std::size_t draw(glm::dvec3 eye, const IsInView& is_in_view, const GpuMeshes& meshes,
+                   const GpuMaterials& materials, ParticlePass& particles);
 
  private:
+  struct Item {
+    double range_m = 0;
+    std::uint32_t slot = 0;
+    std::optional<std::size_t> first_sorted{};  ///< Where its triangles are in `sorted_`.
+  };
+
+  void sort_triangles(Item& item, glm::dvec3 head);
+
+  const Scene& scene_;
+  const Poses& poses_;
   ObjectTable table_;
   gl::Buffer buffer_;
-  std::vector<std::pair<double, std::uint32_t>> far_to_near_;
+  gl::Buffer sorted_buffer_;
+  std::vector<Item> far_to_near_;
+  std::vector<std::uint32_t> sorted_;
+  std::vector<std::pair<float, std::size_t>> triangles_;
+  std::vector<const Item*> in_view_;
   std::vector<GpuInstance> instances_;
-  std::vector<std::uint32_t> batches_;  ///< Of each instance.
 };
 
 }  // namespace cupola::runtime

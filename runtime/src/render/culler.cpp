@@ -30,10 +30,6 @@ GLuint word_count(const ObjectTable& table) {
 
 GLuint groups_for(GLuint threads) { return (threads + group_size - 1) / group_size; }
 
-gl::Program cull_program(std::string_view file) {
-  return gl::make_program({file}, fmt::format("#define PYRAMID_BASE {}\n", DepthPyramid::base));
-}
-
 /// Uploads the changed entries, bridging short gaps to save calls.
 template <typename T>
 void upload_changes(const gl::Buffer& buffer, std::span<const T> all,
@@ -49,11 +45,46 @@ void upload_changes(const gl::Buffer& buffer, std::span<const T> all,
 
 }  // namespace
 
+gl::Program cull_program(std::string_view file) {
+  return gl::make_program({file}, fmt::format("#define PYRAMID_BASE {}\n", DepthPyramid::base));
+}
+
+std::size_t read_tally(const gl::Buffer& tally) {
+  GLuint count = 0;
+  glGetNamedBufferSubData(tally.name(), 0, sizeof(count), &count);
+  return count;
+}
+
+void TileMemory::begin_tile(const display::TileView& tile, glm::dvec3 eye, glm::dvec3 forward) {
+  history_ = &histories_[tile.id];
+  if (history_->stamps.name() == 0) history_->stamps = gl::make_buffer(boxes_ * sizeof(GLuint));
+  history_->cut = glm::distance(eye, history_->eye) > cut_distance_m ||
+                  glm::dot(forward, history_->forward) < cut_cosine;
+  history_->eye = eye;
+  history_->forward = forward;
+  history_->size = tile.size;
+  // After a cut, skipping a tick forgets what was seen.
+  history_->tick += history_->cut ? 4 : 2;
+}
+
+void TileMemory::use(const gl::Program& program, Pick pick, GLuint count, GLuint pyramid) const {
+  glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 1, history_->stamps.name());
+  glBindSampler(0, 0);
+  glBindTextureUnit(0, pyramid);
+  glUseProgram(program.name());
+  glUniform1ui(pick_at, static_cast<GLuint>(pick));
+  glUniform1ui(cluster_count_at, count);
+  glUniform1ui(tick_at, history_->tick);
+  glUniform1f(large_at, history_->cut ? occluder_size : 1e30F);
+  glUniform2i(tile_size_at, history_->size.x, history_->size.y);
+}
+
 Culler::Culler(const ObjectTable& table, const GpuMeshes& meshes)
     : table_(table),
       cull_clusters_(cull_program("cull_clusters.comp")),
       cull_objects_(cull_program("cull_objects.comp")),
-      gather_(gl::make_program({"gather.comp"})) {
+      gather_(gl::make_program({"gather.comp"})),
+      memory_(table.boxes().size()) {
   GLint64 most_bytes = 0;
   glGetInteger64v(GL_MAX_SHADER_STORAGE_BLOCK_SIZE, &most_bytes);
   if (const auto most = static_cast<std::size_t>(most_bytes) / sizeof(GpuObject);
@@ -71,14 +102,11 @@ Culler::Culler(const ObjectTable& table, const GpuMeshes& meshes)
 
   std::vector<DrawCommand> commands;
   for (const Batch& batch : table.batches()) {
-    const MeshRange& range = meshes.range(batch.model, batch.mesh);
+    const MeshRange& range = meshes.range(batch.model, batch.mesh, batch.level);
     commands.push_back({range.index_count, 0, range.first_index, range.base_vertex, 0,
                         batch.first_slot, batch.end_slot});
   }
   commands_ = gl::make_buffer<DrawCommand>(commands);
-  for (const gl::Program* program : {&cull_clusters_, &cull_objects_}) {
-    glProgramUniform1ui(program->name(), cluster_count_at, table.cluster_count());
-  }
   glProgramUniform1ui(gather_.name(), 0, word_count(table));
   glProgramUniform1ui(gather_.name(), 1, static_cast<GLuint>(commands.size()));
 }
@@ -86,45 +114,21 @@ Culler::Culler(const ObjectTable& table, const GpuMeshes& meshes)
 void Culler::begin_frame(const ObjectTable::Changes& changes) {
   upload_changes(objects_, table_.objects(), changes.objects);
   upload_changes(boxes_, table_.boxes(), changes.boxes);
-  gl::zero(tally_);
-}
-
-void Culler::begin_tile(const display::TileView& tile, glm::dvec3 eye, glm::dvec3 forward) {
-  history_ = &histories_[tile.id];
-  if (history_->stamps.name() == 0) {
-    history_->stamps = gl::make_buffer(table_.boxes().size() * sizeof(GLuint));
-  }
-  const bool cut = glm::distance(eye, history_->eye) > cut_distance_m ||
-                   glm::dot(forward, history_->forward) < cut_cosine;
-  history_->eye = eye;
-  history_->forward = forward;
-  // After a cut, skipping a tick forgets what was seen.
-  history_->tick += cut ? 4 : 2;
-  for (const gl::Program* program : {&cull_clusters_, &cull_objects_}) {
-    glProgramUniform1ui(program->name(), tick_at, history_->tick);
-    glProgramUniform1f(program->name(), large_at, cut ? occluder_size : 1e30F);
-    glProgramUniform2i(program->name(), tile_size_at, tile.size.x, tile.size.y);
-  }
 }
 
 void Culler::pick(Pick pick, GLuint pyramid) {
   constexpr std::array<GLuint, 3> no_groups{0, 1, 1};
   gl::upload<GLuint>(survivors_, no_groups);
   gl::zero(picked_);
-  const std::array buffers{
-      boxes_.name(),   history_->stamps.name(), survivors_.name(), picked_.name(),
-      objects_.name(), instances_.name(),       commands_.name(),  tally_.name()};
+  const std::array buffers{boxes_.name(),   GLuint{0},         survivors_.name(), picked_.name(),
+                           objects_.name(), instances_.name(), commands_.name(),  tally_.name()};
   glBindBuffersBase(GL_SHADER_STORAGE_BUFFER, 0, buffers.size(), buffers.data());
-  glBindSampler(0, 0);
-  glBindTextureUnit(0, pyramid);
 
-  glUseProgram(cull_clusters_.name());
-  glUniform1ui(pick_at, static_cast<GLuint>(pick));
+  memory_.use(cull_clusters_, pick, table_.cluster_count(), pyramid);
   glDispatchCompute(groups_for(table_.cluster_count()), 1, 1);
   glMemoryBarrier(GL_SHADER_STORAGE_BARRIER_BIT | GL_COMMAND_BARRIER_BIT);
 
-  glUseProgram(cull_objects_.name());
-  glUniform1ui(pick_at, static_cast<GLuint>(pick));
+  memory_.use(cull_objects_, pick, table_.cluster_count(), pyramid);
   glBindBuffer(GL_DISPATCH_INDIRECT_BUFFER, survivors_.name());
   glDispatchComputeIndirect(0);
   glMemoryBarrier(GL_SHADER_STORAGE_BARRIER_BIT);
@@ -136,10 +140,6 @@ void Culler::pick(Pick pick, GLuint pyramid) {
                   GL_SHADER_STORAGE_BARRIER_BIT | GL_BUFFER_UPDATE_BARRIER_BIT);
 }
 
-std::size_t Culler::objects_picked() const {
-  GLuint count = 0;
-  glGetNamedBufferSubData(tally_.name(), 0, sizeof(count), &count);
-  return count;
-}
+std::size_t Culler::objects_picked() const { return read_tally(tally_); }
 
 }  // namespace cupola::runtime

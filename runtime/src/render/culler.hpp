@@ -25,6 +25,35 @@ struct DrawCommand {
   std::uint32_t end_slot = 0;
 };
 
+[[nodiscard]] gl::Program cull_program(std::string_view file);
+[[nodiscard]] std::size_t read_tally(const gl::Buffer& tally);
+
+/// Which of some boxes each tile saw in the frame before.
+class TileMemory {
+ public:
+  explicit TileMemory(std::size_t boxes) : boxes_(boxes) {}
+
+  /// Starts a tile that looks along `forward` from `eye`, both in the world.
+  void begin_tile(const display::TileView& tile, glm::dvec3 eye, glm::dvec3 forward);
+
+  /// Makes a program that includes shaders/cull.glsl current, to test `count` things in that tile.
+  void use(const gl::Program& program, Pick pick, GLuint count, GLuint pyramid) const;
+
+ private:
+  struct History {
+    gl::Buffer stamps;
+    GLuint tick = 2;
+    glm::dvec3 eye{0};
+    glm::dvec3 forward{0};
+    glm::ivec2 size{0};
+    bool cut = false;
+  };
+
+  std::size_t boxes_;
+  std::map<std::uint32_t, History> histories_;
+  History* history_ = nullptr;
+};
+
 /// Decides on the GPU which objects to draw, and writes their instances and draw commands. Nothing
 /// comes back to the CPU.
 class Culler {
@@ -33,9 +62,11 @@ class Culler {
   Culler(const ObjectTable& table, const GpuMeshes& meshes);
 
   void begin_frame(const ObjectTable::Changes& changes);
-
-  /// Starts a tile that looks along `forward` from `eye`, both in the world.
-  void begin_tile(const display::TileView& tile, glm::dvec3 eye, glm::dvec3 forward);
+  void begin_tile(const display::TileView& tile, glm::dvec3 eye, glm::dvec3 forward) {
+    memory_.begin_tile(tile, eye, forward);
+  }
+  /// `objects_picked` counts from here.
+  void start_counting() const { gl::zero(tally_); }
 
   /// Runs one pass under the bound view block. Only `Pick::newly_seen` reads the pyramid.
   void pick(Pick pick, GLuint pyramid = 0);
@@ -45,14 +76,6 @@ class Culler {
   [[nodiscard]] std::size_t objects_picked() const;                       ///< Waits for the GPU.
 
  private:
-  /// What a tile saw in the frame before.
-  struct History {
-    gl::Buffer stamps;
-    GLuint tick = 2;
-    glm::dvec3 eye{0};
-    glm::dvec3 forward{0};
-  };
-
   const ObjectTable& table_;
   gl::Program cull_clusters_;
   gl::Program cull_objects_;
@@ -64,8 +87,7 @@ class Culler {
   gl::Buffer instances_;
   gl::Buffer commands_;
   gl::Buffer tally_;
-  std::map<std::uint32_t, History> histories_;
-  History* history_ = nullptr;
+  TileMemory memory_;
 };
 
 }  // namespace cupola::runtime

@@ -5,13 +5,14 @@
 
 #include <fmt/core.h>
 
+#include "render/blocks.hpp"
+
 namespace cupola::runtime {
 namespace {
 
-constexpr GLuint material_binding = 1;
 constexpr GLint wanted_anisotropy = 8;
 
-/// The uniform block of shaders/material.frag, in its std140 layout.
+/// The uniform block of shaders/material_maps.glsl, in its std140 layout.
 struct MaterialBlock {
   glm::vec4 base_colour;
   glm::vec3 emissive;
@@ -55,7 +56,8 @@ GLint wrap_mode(Wrap wrap) {
 
 }  // namespace
 
-GpuMaterials::GpuMaterials(const Scene& scene) {
+GpuMaterials::GpuMaterials(const Scene& scene, std::string defines)
+    : defines_(std::move(defines)), shadows_(scene.shadows) {
   const Material* last = nullptr;
   for (const Model& model : scene.models) {
     ids_.emplace_back();
@@ -85,18 +87,23 @@ GpuMaterials::Entry GpuMaterials::make_entry(const Model& model, const Material&
 }
 
 const GpuMaterials::Programs& GpuMaterials::programs_for(const Material& material) {
-  std::string defines = fmt::format("#define MAPS {}\n", maps_of(material));
+  std::string defines = defines_ + fmt::format("#define MAPS {}\n", maps_of(material));
   if (material.shading == Shading::unlit) defines += "#define UNLIT\n";
   if (material.alpha == Alpha::mask) defines += "#define MASK\n";
   if (material.alpha == Alpha::blend) defines += "#define BLEND\n";
+  if (material.billboard != Billboard::none)
+    defines += fmt::format("#define BILLBOARD {}\n", static_cast<int>(material.billboard));
   if (!sampler_does_anisotropy())
     defines += fmt::format("#define ANISOTROPY {}\n", wanted_anisotropy);
   std::string name = "material";
   if (material.shading == Shading::facade) name = "facade";
   if (material.shading == Shading::street) name = "street";
+  if (material.shading == Shading::runway) name = "runway";
   Programs& programs = programs_[{name, defines}];
-  if (programs.plain.name() == 0)
-    programs.plain = gl::make_program({name + ".vert", name + ".frag"}, defines);
+  if (programs.plain.name() != 0) return programs;
+  programs.plain = gl::make_program({name + ".vert", name + ".frag"}, defines);
+  if (shadows_ && material.shading <= Shading::facade && material.alpha != Alpha::blend)
+    programs.caster = gl::make_program({"material.vert", "caster.frag"}, defines);
   return programs;
 }
 
@@ -143,12 +150,25 @@ GLuint GpuMaterials::sampler_for(const TextureUse& use) {
   return name;
 }
 
-GLenum GpuMaterials::bind(std::uint32_t id, bool mirrored) const {
-  const Entry& entry = entries_[id];
-  glUseProgram((omnidirectional_ ? entry.programs->omnidirectional : entry.programs->plain).name());
+void GpuMaterials::bind_inputs(const Entry& entry) {
   glBindBufferBase(GL_UNIFORM_BUFFER, material_binding, entry.block.name());
   glBindTextures(0, texture_role_count, entry.textures.data());
   glBindSamplers(0, texture_role_count, entry.samplers.data());
+}
+
+bool GpuMaterials::bind_caster(std::uint32_t id) const {
+  const Entry& entry = entries_[id];
+  if (entry.programs->caster.name() == 0) return false;
+  glUseProgram(entry.programs->caster.name());
+  bind_inputs(entry);
+  glDisable(GL_CULL_FACE);
+  return true;
+}
+
+GLenum GpuMaterials::bind(std::uint32_t id, bool mirrored) const {
+  const Entry& entry = entries_[id];
+  glUseProgram((omnidirectional_ ? entry.programs->omnidirectional : entry.programs->plain).name());
+  bind_inputs(entry);
   glFrontFace(mirrored ? GL_CW : GL_CCW);
   if (entry.double_sided) {
     glDisable(GL_CULL_FACE);

@@ -17,7 +17,8 @@ namespace gl = display::gl;
 /// Every material of a scene with its textures and its compiled program.
 class GpuMaterials {
  public:
-  explicit GpuMaterials(const Scene& scene);
+  /// `defines` are the lighting's.
+  GpuMaterials(const Scene& scene, std::string defines);
 
   /// Neighbouring materials that are alike share an id, and so can share a draw call.
   [[nodiscard]] std::uint32_t id(std::uint32_t model, std::uint32_t material) const {
@@ -31,8 +32,12 @@ class GpuMaterials {
   /// Sets the program, textures and face culling. Returns the primitive to draw triangles as.
   [[nodiscard]] GLenum bind(std::uint32_t id, bool mirrored) const;
 
+  /// The same for a shadow map. False for a material that lies on the ground, and casts no shadow.
+  [[nodiscard]] bool bind_caster(std::uint32_t id) const;
+
  private:
   struct Programs {
+    gl::Program caster;
     gl::Program plain;
     gl::Program omnidirectional;
   };
@@ -49,6 +54,10 @@ class GpuMaterials {
   [[nodiscard]] GLuint texture_for(const display::Picture& image, bool srgb);
   [[nodiscard]] GLuint sampler_for(const TextureUse& use);
 
+  static void bind_inputs(const Entry& entry);
+
+  std::string defines_;
+  bool shadows_;
   std::vector<std::vector<std::uint32_t>> ids_;
   std::vector<Entry> entries_;
   bool omnidirectional_ = false;

@@ -13,30 +13,31 @@ enum Binding : GLuint { per_vertex, per_instance };
 
 GpuMeshes::GpuMeshes(const Scene& scene) {
   std::size_t vertex_count = 0;
-  std::size_t index_count = 0;
+  std::vector<std::uint32_t> indices;
   for (const Model& model : scene.models) {
     ranges_.emplace_back();
     for (const Mesh& mesh : model.meshes) {
-      ranges_.back().push_back({static_cast<std::uint32_t>(mesh.indices.size()),
-                                static_cast<std::uint32_t>(index_count),
-                                static_cast<std::int32_t>(vertex_count)});
+      const auto add =
+          [&, &levels = ranges_.back().emplace_back()](const std::vector<std::uint32_t>& own) {
+            levels.push_back({static_cast<std::uint32_t>(own.size()),
+                              static_cast<std::uint32_t>(indices.size()),
+                              static_cast<std::int32_t>(vertex_count)});
+            indices.insert(indices.end(), own.begin(), own.end());
+          };
+      add(mesh.indices);
+      for (const Simplified& level : mesh.levels) add(level.indices);
       vertex_count += mesh.vertices.size();
-      index_count += mesh.indices.size();
     }
   }
   vertices_ = gl::make_buffer(vertex_count * sizeof(Vertex));
-  indices_ = gl::make_buffer(index_count * sizeof(std::uint32_t));
+  indices_ = gl::make_buffer<std::uint32_t>(indices);
   for (std::size_t model = 0; model < ranges_.size(); ++model) {
-    for (std::size_t i = 0; i < ranges_[model].size(); ++i) {
-      const Mesh& mesh = scene.models[model].meshes[i];
-      const MeshRange& at = ranges_[model][i];
-      gl::upload<Vertex>(vertices_, mesh.vertices, static_cast<std::size_t>(at.base_vertex));
-      gl::upload<std::uint32_t>(indices_, mesh.indices, at.first_index);
-    }
+    for (std::size_t i = 0; i < ranges_[model].size(); ++i)
+      gl::upload<Vertex>(vertices_, scene.models[model].meshes[i].vertices,
+                         static_cast<std::size_t>(ranges_[model][i][0].base_vertex));
   }
 
   // The locations are those of shaders/instance.glsl.
-  glVertexArrayElementBuffer(layout_.name(), indices_.name());
   glVertexArrayVertexBuffer(layout_.name(), per_vertex, vertices_.name(), 0, sizeof(Vertex));
   gl::float_attribute(layout_, 0, per_vertex, 3, offsetof(Vertex, position));
   gl::float_attribute(layout_, 1, per_vertex, 3, offsetof(Vertex, normal));
@@ -48,7 +49,14 @@ GpuMeshes::GpuMeshes(const Scene& scene) {
   glVertexArrayBindingDivisor(layout_.name(), per_instance, 1);
 }
 
-void GpuMeshes::bind(const gl::Buffer& instances) const {
+void GpuMeshes::update(const Poses::Shapes& shapes) const {
+  for (const auto& [mesh, vertices] : shapes)
+    gl::upload<Vertex>(vertices_, vertices,
+                       static_cast<std::size_t>(range(mesh.first, mesh.second, 0).base_vertex));
+}
+
+void GpuMeshes::bind(const gl::Buffer& instances, const gl::Buffer* indices) const {
+  glVertexArrayElementBuffer(layout_.name(), (indices != nullptr ? *indices : indices_).name());
   glVertexArrayVertexBuffer(layout_.name(), per_instance, instances.name(), 0, sizeof(GpuInstance));
   glBindVertexArray(layout_.name());
 }

@@ -6,6 +6,8 @@
 #include "cupola/display/detail/gl.hpp"
 #include "cupola/runtime/scene.hpp"
 
+#include "assets/posing.hpp"
+
 namespace cupola::runtime {
 
 namespace gl = display::gl;
@@ -22,15 +24,19 @@ class GpuMeshes {
  public:
   explicit GpuMeshes(const Scene& scene);
 
-  /// Binds the vertices, with `instances` as the source of `GpuInstance`s.
-  void bind(const gl::Buffer& instances) const;
+  void update(const Poses::Shapes& shapes) const;
 
-  [[nodiscard]] const MeshRange& range(std::uint32_t model, std::uint32_t mesh) const {
-    return ranges_[model][mesh];
+  /// Binds the vertices, with `instances` as the source of `GpuInstance`s, and perhaps other
+  /// indices.
+  void bind(const gl::Buffer& instances, const gl::Buffer* indices = nullptr) const;
+
+  [[nodiscard]] const MeshRange& range(std::uint32_t model, std::uint32_t mesh,
+                                       std::uint32_t level) const {
+    return ranges_[model][mesh][level];
   }
 
  private:
-  std::vector<std::vector<MeshRange>> ranges_;
+  std::vector<std::vector<std::vector<MeshRange>>> ranges_;
   gl::Buffer vertices_;
   gl::Buffer indices_;
   gl::VertexArray layout_ = gl::make_vertex_array();

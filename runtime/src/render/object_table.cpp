@@ -10,20 +10,12 @@
 namespace cupola::runtime {
 namespace {
 
-/// Rounds outward, since a box in floats must still hold what it held in doubles.
-GpuBox gpu_box(glm::dvec3 centre, glm::dvec3 reach, std::uint32_t slot) {
-  const glm::vec3 rounded = centre;
-  const glm::dvec3 lost = glm::abs(centre - glm::dvec3(rounded));
-  return {rounded, slot, reach + lost + 1e-5 * glm::length(reach)};
-}
-
 /// Reorders `slots` so that each run of `cluster_size` is compact: a k-d tree with full leaves.
 void sort_by_neighbourhood(std::span<std::uint32_t> slots, std::span<const GpuBox> boxes) {
   if (slots.size() <= cluster_size) return;
   Box spread;
   for (const std::uint32_t slot : slots) spread.add(boxes[slot].centre);
-  const glm::dvec3 size = spread.high - spread.low;
-  const int axis = size.x >= std::max(size.y, size.z) ? 0 : size.y > size.z ? 1 : 2;
+  const int axis = spread.longest_axis();
   const std::size_t half = (slots.size() + cluster_size - 1) / cluster_size / 2 * cluster_size;
   std::ranges::nth_element(slots, slots.begin() + static_cast<std::ptrdiff_t>(half), {},
                            [&](std::uint32_t slot) { return boxes[slot].centre[axis]; });
@@ -45,46 +37,74 @@ void sort_unique(std::vector<std::uint32_t>& indices) {
   indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
 }
 
+/// The ranges, in the form of `GpuBox::ranges`, between which a level of the mesh is drawn.
+std::uint32_t ranges_of(const Mesh& mesh, std::uint32_t level, double range_per_error,
+                        double radius_m) {
+  const auto start = [&](std::size_t of) {
+    if (of > mesh.levels.size()) return HUGE_VAL;
+    return of == 0 ? 0 : std::sqrt(radius_m + mesh.levels[of - 1].error * range_per_error);
+  };
+  return glm::packHalf2x16({start(level), start(level + 1)});
+}
+
 }  // namespace
 
-ObjectTable::ObjectTable(const Scene& scene, bool blended) {
+GpuBox gpu_box(glm::dvec3 centre, glm::dvec3 reach, std::uint32_t slot) {
+  const glm::vec3 rounded = centre;
+  const glm::dvec3 lost = glm::abs(centre - glm::dvec3(rounded));
+  return {rounded, slot, reach + lost + 1e-5 * glm::length(reach)};
+}
+
+ObjectTable::ObjectTable(const Scene& scene, const Poses& poses, bool blended, double tolerance_rad)
+    : scene_(scene), poses_(poses), tolerance_rad_(tolerance_rad) {
   SceneState initial;
   for (const Entity& entity : scene.entities) initial.entities.push_back(entity.initial);
   entities_ = place_entities(initial);
-  list_objects(scene, blended);
-  form_clusters(scene);
+  list_objects(blended);
+  form_clusters();
 }
 
-void ObjectTable::list_objects(const Scene& scene, bool blended) {
-  using BatchKey = std::tuple<std::uint32_t, std::uint32_t, bool, std::uint32_t>;
+Box ObjectTable::bounds_of(const Batch& batch) const {
+  const bool turns =
+      scene_.models[batch.model].materials[batch.material].billboard != Billboard::none;
+  Box bounds;
+  for (const Vertex& vertex : poses_.vertices_of(batch.model, batch.mesh)) {
+    bounds.add(turns ? glm::vec3(glm::length(vertex.position)) : vertex.position);
+    if (turns) bounds.add(-bounds.high);
+  }
+  return bounds;
+}
+
+void ObjectTable::list_objects(bool blended) {
+  using BatchKey = std::tuple<std::uint32_t, std::uint32_t, bool, std::uint32_t, std::uint32_t>;
   std::map<BatchKey, std::vector<Source>> groups;
-  for (std::uint32_t entity = 0; entity < scene.entities.size(); ++entity) {
-    for (const Instance& instance : scene.entities[entity].instances) {
-      const Model& model = scene.models.at(instance.model);
+  for (std::uint32_t entity = 0; entity < scene_.entities.size(); ++entity) {
+    for (const Instance& instance : scene_.entities[entity].instances) {
+      const Model& model = scene_.models.at(instance.model);
       for (const Part& part : model.parts) {
         const std::uint32_t material = model.meshes.at(part.mesh).material;
         if ((model.materials.at(material).alpha == Alpha::blend) != blended) continue;
         const bool mirrored = glm::determinant(glm::dmat3(part.model_from_mesh)) < 0;
-        groups[{instance.model, material, mirrored, part.mesh}].push_back(
-            {entity, &instance, &part});
+        const std::size_t coarser = tolerance_rad_ > 0 ? model.meshes[part.mesh].levels.size() : 0;
+        for (std::uint32_t level = 0; level <= coarser; ++level)
+          groups[{instance.model, material, mirrored, part.mesh, level}].push_back(
+              {entity, &instance, &part});
       }
     }
   }
 
-  slots_of_entity_.resize(scene.entities.size());
+  slots_of_entity_.resize(scene_.entities.size());
   for (const auto& [key, members] : groups) {
-    const auto [model, material, mirrored, mesh] = key;
+    const auto [model, material, mirrored, mesh, level] = key;
     const auto first_slot = static_cast<std::uint32_t>(sources_.size());
     for (Source source : members) {
       source.batch = static_cast<std::uint32_t>(batches_.size());
       slots_of_entity_[source.entity].push_back(static_cast<std::uint32_t>(sources_.size()));
       sources_.push_back(source);
     }
-    batches_.push_back(
-        {model, mesh, material, mirrored, first_slot, static_cast<std::uint32_t>(sources_.size())});
-    Box& bounds = batch_bounds_.emplace_back();
-    for (const Vertex& vertex : scene.models[model].meshes[mesh].vertices)
-      bounds.add(vertex.position);
+    batches_.push_back({model, mesh, level, material, mirrored, first_slot,
+                        static_cast<std::uint32_t>(sources_.size())});
+    batch_bounds_.push_back(bounds_of(batches_.back()));
   }
   if (sources_.size() > max_objects) {
     throw std::length_error(fmt::format("the scene has {} objects, and the limit is {}.",
@@ -93,14 +113,14 @@ void ObjectTable::list_objects(const Scene& scene, bool blended) {
   objects_.resize(sources_.size());
 }
 
-void ObjectTable::form_clusters(const Scene& scene) {
+void ObjectTable::form_clusters() {
   // Things that travel are kept apart, or they would stretch the clusters of things that stand.
   std::vector<std::uint32_t> standing;
   std::vector<std::uint32_t> travelling;
   for (std::size_t entity = 0; entity < slots_of_entity_.size(); ++entity) {
     const auto& slots = slots_of_entity_[entity];
-    auto& kind = !slots.empty() && has_path(scene, static_cast<std::int32_t>(entity)) ? travelling
-                                                                                      : standing;
+    auto& kind = !slots.empty() && has_path(scene_, static_cast<std::int32_t>(entity)) ? travelling
+                                                                                       : standing;
     kind.insert(kind.end(), slots.begin(), slots.end());
   }
   std::vector<GpuBox> by_slot;
@@ -127,9 +147,11 @@ void ObjectTable::form_clusters(const Scene& scene) {
 GpuBox ObjectTable::place(std::uint32_t slot) {
   const Source& source = sources_[slot];
   const PlacedEntity& entity = entities_[source.entity];
-  const glm::dmat4 world_from_mesh = entity.world_from_entity *
-                                     matrix_of(source.instance->transform) *
-                                     source.part->model_from_mesh;
+  const Batch& batch = batches_[source.batch];
+  const glm::dmat4& model_from_mesh =
+      poses_.model_from_mesh(source.entity, batch.model, *source.part);
+  const glm::dmat4 world_from_mesh =
+      entity.world_from_entity * matrix_of(source.instance->transform) * model_from_mesh;
   const glm::dvec4 position = world_from_mesh[3];
   objects_[slot] = {{glm::mat3x4(glm::transpose(world_from_mesh)), source.instance->tint},
                     position - glm::dvec4(glm::vec4(position))};
@@ -139,10 +161,19 @@ GpuBox ObjectTable::place(std::uint32_t slot) {
   glm::dvec3 reach(0);
   for (int axis = 0; axis < 3; ++axis)
     reach += glm::abs(glm::dvec3(world_from_mesh[axis])) * half[axis];
+  const Model& model = scene_.models[batch.model];
+  const auto most_scale = [&] {
+    return std::max({glm::length(world_from_mesh[0]), glm::length(world_from_mesh[1]),
+                     glm::length(world_from_mesh[2])});
+  };
+  if (model.materials[batch.material].billboard != Billboard::none) reach = half * most_scale();
   // A mesh far from its own origin is rounded by as much when the GPU places it.
   const glm::dvec3 centre = world_from_mesh * glm::dvec4(bounds.centre(), 1);
   GpuBox box = gpu_box(centre, reach + 1e-6 * glm::distance(centre, glm::dvec3(position)), slot);
-  if (!entity.visible) box.reach = glm::vec3(-1);
+  if (const Mesh& mesh = model.meshes[batch.mesh]; tolerance_rad_ > 0 && !mesh.levels.empty())
+    box.ranges = ranges_of(mesh, batch.level, most_scale() / tolerance_rad_,
+                           glm::length(half) * most_scale());
+  if (!entity.visible || model_from_mesh[3].w == 0) box.reach = glm::vec3(-1);
   return box;
 }
 
@@ -163,10 +194,14 @@ ObjectTable::Changes ObjectTable::update(std::span<const PlacedEntity> entities)
     throw std::invalid_argument(fmt::format("the state has {} entities, and the scene has {}.",
                                             entities.size(), entities_.size()));
   }
+  for (std::size_t i = 0; !poses_.shapes().empty() && i < batches_.size(); ++i) {
+    if (poses_.shapes().contains({batches_[i].model, batches_[i].mesh}))
+      batch_bounds_[i] = bounds_of(batches_[i]);
+  }
   Changes changes;
   std::vector<std::uint32_t> clusters;
   for (std::size_t entity = 0; entity < entities.size(); ++entity) {
-    if (entities[entity] == entities_[entity]) continue;
+    if (entities[entity] == entities_[entity] && !poses_.is_lively(entity)) continue;
     entities_[entity] = entities[entity];
     for (const std::uint32_t slot : slots_of_entity_[entity]) {
       const std::uint32_t box = sources_[slot].box;

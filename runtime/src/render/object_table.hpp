@@ -6,9 +6,11 @@
 
 #include "cupola/runtime/scene.hpp"
 
+#include "assets/posing.hpp"
 #include "assets/shapes.hpp"
 
-// The scene flattened for drawing. An object is one part of one instance. This needs no OpenGL.
+// The scene flattened for drawing. An object is one level of detail of one part of one instance.
+// This needs no OpenGL.
 namespace cupola::runtime {
 
 constexpr std::uint32_t cluster_size = 64;
@@ -26,13 +28,17 @@ struct GpuBox {
   glm::vec3 centre{0};
   std::uint32_t slot = 0;
   glm::vec3 reach{-1};
-  float unused = 0;
+  std::uint32_t ranges = 0;
 };
+
+/// Rounds outward, since a box in floats must still hold what it held in doubles.
+[[nodiscard]] GpuBox gpu_box(glm::dvec3 centre, glm::dvec3 reach, std::uint32_t slot);
 
 /// The objects that share a mesh, in consecutive slots.
 struct Batch {
   std::uint32_t model = 0;
   std::uint32_t mesh = 0;
+  std::uint32_t level = 0;
   std::uint32_t material = 0;
   bool mirrored = false;
   std::uint32_t first_slot = 0;
@@ -43,7 +49,9 @@ struct Batch {
 /// drawing, and by neighbourhood in clusters, for culling.
 class ObjectTable {
  public:
-  ObjectTable(const Scene& scene, bool blended);
+  /// A coarser level is drawn once its error is less than `tolerance_rad`; with zero, never.
+  /// `scene` and `poses` must outlive this.
+  ObjectTable(const Scene& scene, const Poses& poses, bool blended, double tolerance_rad);
 
   /// What `update` has rewritten, in ascending order.
   struct Changes {
@@ -51,7 +59,8 @@ class ObjectTable {
     std::vector<std::uint32_t> boxes;
   };
 
-  /// Follows the entities that have moved, appeared or vanished. The cost is that of their objects.
+  /// Follows the entities that have moved, appeared, vanished or are lively. The cost is that of
+  /// their objects.
   Changes update(std::span<const PlacedEntity> entities);
 
   [[nodiscard]] std::span<const Batch> batches() const { return batches_; }
@@ -73,11 +82,15 @@ class ObjectTable {
     std::uint32_t box = 0;
   };
 
-  void list_objects(const Scene& scene, bool blended);
-  void form_clusters(const Scene& scene);
+  void list_objects(bool blended);
+  void form_clusters();
+  [[nodiscard]] Box bounds_of(const Batch& batch) const;
   [[nodiscard]] GpuBox place(std::uint32_t slot);
   void refit(std::uint32_t cluster);
 
+  const Scene& scene_;
+  const Poses& poses_;
+  double tolerance_rad_;
   std::vector<Batch> batches_;
   std::vector<Box> batch_bounds_;
   std::vector<Source> sources_;

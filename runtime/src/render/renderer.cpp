@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cupola/display/rig_check.hpp"
+
 #include "render/blended_pass.hpp"
 #include "render/culler.hpp"
 #include "render/depth_pyramid.hpp"
 #include "render/gpu_materials.hpp"
 #include "render/gpu_meshes.hpp"
-#include "render/view_block.hpp"
+#include "render/light_point_pass.hpp"
+#include "render/lighting.hpp"
+#include "render/terrain_pass.hpp"
 
 namespace cupola::runtime {
 namespace {
@@ -35,60 +39,114 @@ std::vector<Run> runs_of(const ObjectTable& table, const GpuMaterials& materials
   return runs;
 }
 
-/// `frustum` and `ring` are in the world frame.
-ViewBlock view_block(const display::Frustum& frustum, glm::dvec3 ring,
-                     const Environment& environment) {
-  const glm::vec3 eye_high = frustum.eye;
-  const double fog = environment.visibility_m > 0 ? std::log(20.0) / environment.visibility_m : 0;
-  return {.clip_from_world = display::clip_from_room(frustum, near_m),
-          .world_from_image = glm::mat3(glm::inverse(display::image_from_room(frustum))),
-          .eye_high = eye_high,
-          .near = static_cast<float>(near_m),
-          .eye_low = frustum.eye - glm::dvec3(eye_high),
-          .fog_per_metre = static_cast<float>(fog),
-          .toward_sun = {environment.toward_sun, 0},
-          .sun = {environment.sun, 0},
-          .zenith = {environment.zenith, 0},
-          .horizon = {environment.horizon, 0},
-          .ground = {environment.ground, 0},
-          .ring = {ring, 0}};
+/// `frustum` is in the world frame, and points may be drawn up to `slack_m` from their places.
+IsInView within(const display::Frustum& frustum, double slack_m) {
+  const glm::dmat3 rows = glm::transpose(display::image_from_room(frustum));
+  const std::array sides{rows[2] - rows[0], rows[2] + rows[0], rows[2] - rows[1],
+                         rows[2] + rows[1]};
+  return [=, eye = frustum.eye](const Box& box) {
+    return std::ranges::all_of(sides, [&](glm::dvec3 inward) {
+      return glm::dot(box.centre() - eye, inward) +
+                 glm::dot(box.high - box.centre() + slack_m, glm::abs(inward)) >=
+             0;
+    });
+  };
+}
+
+/// How far, in pixels, a coarser level of a model may stray.
+double tolerance_rad(const Detail& detail) {
+  return detail.pixel_angle * 2 / (1 << static_cast<int>(detail.quality));
 }
 
 }  // namespace
 
-struct Renderer::Parts {
-  Parts(const Scene& scene, Culling mode)
-      : environment(scene.environment),
-        culling(mode),
-        meshes(scene),
-        materials(scene),
-        opaque(scene, false),
-        blended(scene) {}
+double pixel_angle_of(const display::Rig& rig) {
+  const auto area = [](const display::OutputSpec& output) {
+    return 1.0 * output.size.x * output.size.y;
+  };
+  double largest = 0;
+  for (const display::OutputSpec& output : rig.outputs) largest = std::max(largest, area(output));
+  double minutes = 0;
+  for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
+    // An operator's small monitor is not to blur the lights on the dome.
+    if (area(rig.outputs[i]) < largest / 2) continue;
+    const display::Resolution resolution = display::resolution_of(rig, i);
+    minutes = std::max(minutes, std::min(resolution.coarsest, 2 * resolution.median));
+  }
+  return minutes > 0 ? glm::radians(minutes / 60) : Detail().pixel_angle;
+}
 
-  const Environment& environment;
+struct Renderer::Parts {
+  Parts(const Scene& scene, Culling mode, const Detail& detail)
+      : culling(mode),
+        lighting(scene, detail),
+        poses(scene),
+        meshes(scene),
+        materials(scene, lighting.defines()),
+        opaque(scene, poses, false, tolerance_rad(detail)),
+        blended(scene, poses),
+        particles(scene, detail.quality, lighting.defines()) {
+    if (scene.terrain) terrain.emplace(*scene.terrain, detail, lighting.defines());
+    if (!scene.lights.empty()) light_points.emplace(scene, lighting.defines());
+  }
+
   Culling culling;
+  Lighting lighting;
+  Poses poses;
   GpuMeshes meshes;
   GpuMaterials materials;
   ObjectTable opaque;
   BlendedPass blended;
+  ParticlePass particles;
+  std::optional<TerrainPass> terrain;
+  std::optional<LightPointPass> light_points;
   std::vector<Run> runs = runs_of(opaque, materials);
   Culler culler{opaque, meshes};
   DepthPyramid pyramid;
   gl::Buffer view = gl::make_buffer(sizeof(ViewBlock));
-  gl::Program sky = gl::make_program({"sky.vert", "sky.frag"});
+  gl::Program sky = gl::make_program({"sky.vert", "sky.frag"}, lighting.defines());
   gl::VertexArray no_attributes = gl::make_vertex_array();
   Viewer viewer;
+  glm::dvec3 head{0};
   std::size_t blended_drawn = 0;
 
-  void draw_picked(Pick pick) {
+  void set_view(const ViewBlock& block) const {
+    gl::upload(view, std::span(&block, 1));
+    glBindBufferBase(GL_UNIFORM_BUFFER, view_binding, view.name());
+  }
+
+  /// `bind` gives the primitive to draw a run as, or zero to leave it out.
+  template <typename Bind>
+  void draw_objects(Pick pick, Bind bind) {
+    if (runs.empty()) return;
     culler.pick(pick, pyramid.texture());
     meshes.bind(culler.instances());
     glBindBuffer(GL_DRAW_INDIRECT_BUFFER, culler.commands().name());
     for (const Run& run : runs) {
-      glMultiDrawElementsIndirect(materials.bind(run.material, run.mirrored), GL_UNSIGNED_INT,
-                                  gl::offset(run.first_batch * sizeof(DrawCommand)),
-                                  run.batch_count, sizeof(DrawCommand));
+      if (const GLenum primitive = bind(run)) {
+        glMultiDrawElementsIndirect(primitive, GL_UNSIGNED_INT,
+                                    gl::offset(run.first_batch * sizeof(DrawCommand)),
+                                    run.batch_count, sizeof(DrawCommand));
+      }
     }
+  }
+
+  void draw_shadows() {
+    glEnable(GL_DEPTH_TEST);
+    glDepthFunc(GL_GEQUAL);
+    glDepthMask(GL_TRUE);
+    lighting.draw_shadows([&](const ViewBlock& block) {
+      set_view(block);
+      culler.begin_tile({.id = UINT32_MAX, .frustum = {}}, head, {});
+      draw_objects(Pick::in_frustum, [&](const Run& run) {
+        return materials.bind_caster(run.material) ? GLenum{GL_TRIANGLES} : 0;
+      });
+    });
+  }
+
+  void draw_picked(Pick pick) {
+    draw_objects(pick, [&](const Run& run) { return materials.bind(run.material, run.mirrored); });
+    if (terrain) terrain->draw(pick, pyramid.texture());
   }
 
   void draw_opaque(const display::TileView& tile) {
@@ -102,11 +160,13 @@ struct Renderer::Parts {
     draw_picked(Pick::newly_seen);
   }
 
+  [[nodiscard]] bool has_opaque() const { return !runs.empty() || terrain; }
+
   void draw_sky(glm::ivec2 size) const {
     constexpr int level = 4;
     constexpr int cell_size = DepthPyramid::base << level;
     const bool has_pyramid =
-        culling == Culling::occlusion && !runs.empty() && level < DepthPyramid::level_count(size);
+        culling == Culling::occlusion && has_opaque() && level < DepthPyramid::level_count(size);
     const glm::ivec2 cells = has_pyramid ? (size + cell_size - 1) / cell_size : glm::ivec2(1);
     glDisable(GL_CULL_FACE);
     glDepthMask(GL_FALSE);
@@ -121,17 +181,27 @@ struct Renderer::Parts {
   }
 };
 
-Renderer::Renderer(const Scene& scene, Culling culling)
-    : parts_(std::make_unique<Parts>(scene, culling)) {}
+Renderer::Renderer(const Scene& scene, Culling culling, const Detail& detail)
+    : parts_(std::make_unique<Parts>(scene, culling, detail)) {}
 
 Renderer::~Renderer() = default;
 
 void Renderer::begin_frame(const SceneState& state) {
+  Parts& p = *parts_;
   const std::vector<PlacedEntity> entities = place_entities(state);
-  parts_->viewer = state.viewer;
-  parts_->culler.begin_frame(parts_->opaque.update(entities));
-  parts_->blended.begin_frame(entities, in_world(state.viewer, state.viewer.head.pose.position));
-  parts_->blended_drawn = 0;
+  p.viewer = state.viewer;
+  p.head = in_world(state.viewer, state.viewer.head.pose.position);
+  p.poses.update(state);
+  p.meshes.update(p.poses.shapes());
+  p.culler.begin_frame(p.opaque.update(entities));
+  p.blended.begin_frame(entities, p.head);
+  p.lighting.begin_frame(state, entities, p.head);
+  p.particles.begin_frame(state, entities, p.head);
+  if (p.terrain) p.terrain->begin_frame(p.head);
+  if (p.light_points) p.light_points->begin_frame(state.time_s, p.lighting.night(), entities);
+  p.draw_shadows();
+  p.culler.start_counting();
+  p.blended_drawn = 0;
 }
 
 void Renderer::draw(const display::TileView& tile) {
@@ -141,21 +211,30 @@ void Renderer::draw(const display::TileView& tile) {
   frustum.room_from_view = glm::mat3_cast(p.viewer.room.rotation) * frustum.room_from_view;
   const glm::dvec3 ring = p.viewer.room.rotation * tile.ring * p.viewer.room_scale;
   p.materials.set_omnidirectional(ring != glm::dvec3(0));
-  const ViewBlock block = view_block(frustum, ring, p.environment);
-  gl::upload(p.view, std::span(&block, 1));
-  glBindBufferBase(GL_UNIFORM_BUFFER, 0, p.view.name());
+  ViewBlock block{.clip_from_world = display::clip_from_room(frustum, near_m),
+                  .world_from_image = glm::mat3(glm::inverse(display::image_from_room(frustum))),
+                  .ring = {ring, 0}};
+  block.set_eye(frustum.eye, p.head);
+  p.set_view(block);
+  p.lighting.bind();
+  const IsInView is_in_view = p.culling == Culling::none ? [](const Box&) { return true; }
+                                                         : within(frustum, glm::length(ring));
 
   glEnable(GL_DEPTH_TEST);
   glDepthFunc(GL_GEQUAL);
-  if (!p.runs.empty()) {
-    p.culler.begin_tile(tile, frustum.eye, -frustum.room_from_view[2]);
-    p.draw_opaque(tile);
-  }
+  p.culler.begin_tile(tile, frustum.eye, -frustum.room_from_view[2]);
+  if (p.terrain) p.terrain->begin_tile(tile, frustum.eye, -frustum.room_from_view[2], is_in_view);
+  if (p.has_opaque()) p.draw_opaque(tile);
   p.draw_sky(tile.size);
-  const glm::dmat3 image = display::image_from_room(frustum);
-  p.blended_drawn +=
-      p.blended.draw(frustum.eye, glm::length(ring), p.culling == Culling::none ? nullptr : &image,
-                     p.meshes, p.materials);
+  glEnable(GL_BLEND);
+  if (p.light_points) p.light_points->draw(frustum.eye, is_in_view);
+  p.blended_drawn += p.blended.draw(frustum.eye, is_in_view, p.meshes, p.materials, p.particles);
+  p.particles.draw_weather();
+  glDisable(GL_BLEND);
+}
+
+std::size_t Renderer::patches_drawn() const {
+  return parts_->terrain ? parts_->terrain->patches_drawn() : 0;
 }
 
 std::size_t Renderer::objects_drawn() const {

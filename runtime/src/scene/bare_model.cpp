@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "assets/posing.hpp"
 #include "assets/shapes.hpp"
 
 namespace cupola::runtime {
@@ -34,6 +35,7 @@ Scene scene_of_model(const std::filesystem::path& path) {
   Scene scene;
   scene.camera.framing = bounds_of(loaded.model);
   scene.camera.speed_m_s = scene.camera.framing->radius_m;
+  keep_compatible_animations(loaded.model);
   scene.models.push_back(std::move(loaded.model));
   scene.entities.push_back({path.stem().string(), {}, {}, {Instance{}}});
   scene.warnings = std::move(loaded.warnings);

@@ -15,10 +15,11 @@ bool steers(const display::Controls& controls) {
          controls.look_deg != glm::dvec2(0);
 }
 
-Pose fly(Pose room, const display::Controls& controls, double speed_m_s, double step_s) {
+Pose fly(Pose room, const display::Controls& controls, double speed_m_s, double step_s,
+         glm::dvec3 up) {
   const glm::dvec3 turn = controls.turn * (turn_deg_s * step_s) + glm::dvec3(controls.look_deg, 0);
-  // Yaw is about the world's vertical, so that looking around never rolls the horizon.
-  room.rotation = glm::normalize(display::rotation_from_degrees({turn.x, 0, 0}) * room.rotation *
+  // Yaw is about the vertical, so that looking around never rolls the horizon.
+  room.rotation = glm::normalize(glm::angleAxis(glm::radians(-turn.x), up) * room.rotation *
                                  display::rotation_from_degrees({0, turn.y, turn.z}));
   const double distance_m = speed_m_s * step_s * (controls.boost ? boost_factor : 1);
   room.position += room.rotation * controls.move * distance_m;

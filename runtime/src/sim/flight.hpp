@@ -11,7 +11,7 @@ namespace cupola::runtime {
 
 /// The room's pose after `step_s` of flying by hand.
 [[nodiscard]] Pose fly(Pose room, const display::Controls& controls, double speed_m_s,
-                       double step_s);
+                       double step_s, glm::dvec3 up = {0, 1, 0});
 
 /// The room's pose from which a viewer at `eye` in the room sees `subject` fill the focus, from its
 /// front (+z) and a little from above and the right.

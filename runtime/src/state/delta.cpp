@@ -1,4 +1,5 @@
-// A delta is the time, the viewer, the pattern and the number of entities, then for each entity
+// A delta is the time, the viewer, the pattern, the conditions if they have changed, and the
+// number of entities. Then for each entity
 // that changed its index, a byte that says which fields follow, and those fields. Numbers are sent
 // bit for bit.
 
@@ -81,6 +82,7 @@ SceneState applied(SceneState state, ByteReader in) {
   state.pattern = in.get<display::Pattern>();
   if (static_cast<std::size_t>(state.pattern) >= display::pattern_names.size())
     throw Malformed("its pattern is unknown");
+  if (in.get<std::uint8_t>() != 0) state.conditions = get_finite<Conditions>(in);
   const auto count = in.get<std::uint32_t>();
   if (count > max_entities) throw Malformed("it has more than a million entities");
   state.entities.resize(count);
@@ -100,6 +102,9 @@ std::vector<std::byte> encode_delta(const SceneState& before, const SceneState& 
   out.put(after.time_s);
   out.put(after.viewer);
   out.put(after.pattern);
+  const bool weather_changed = bits_of(before.conditions) != bits_of(after.conditions);
+  out.put(weather_changed);
+  if (weather_changed) out.put(after.conditions);
   out.put(static_cast<std::uint32_t>(after.entities.size()));
   const EntityState fresh;
   for (std::uint32_t i = 0; i < after.entities.size(); ++i) {

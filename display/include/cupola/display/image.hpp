@@ -63,6 +63,9 @@ constexpr int max_image_side = 16384;
 /// The same at 16 bits a channel, to which 8-bit files are widened.
 [[nodiscard]] DeepImage decode_deep_image(std::string_view bytes);
 
+/// The same as linear light, by a gamma of 2.2. It also reads Radiance HDR files, as they are.
+[[nodiscard]] FloatImage decode_light(std::string_view bytes);
+
 /// A 16-bit RGB PNG of values from 0 to 1, with no gamma.
 [[nodiscard]] std::string encode_linear_png(const FloatImage& image);
 

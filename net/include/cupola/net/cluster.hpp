@@ -37,6 +37,8 @@ class Cluster {
   ~Cluster();
 
   [[nodiscard]] Role role() const;
+  /// Of the leader's latest frame, as far as this node has heard.
+  [[nodiscard]] double time_s() const;
   /// As in `Turn`. An edit that was proposed in another term has been forgotten.
   [[nodiscard]] std::uint32_t term() const;
 

@@ -10,7 +10,7 @@
 #include "cupola/display/detail/file_scope.hpp"
 #include "cupola/display/rig.hpp"
 #include "cupola/net/store.hpp"
-#include "cupola/runtime/scene.hpp"
+#include "cupola/runtime/renderer.hpp"
 
 // Rigs and scenes together with the files that they were read from, so that they can be sent to
 // other machines and read there.
@@ -32,6 +32,7 @@ struct Bundle {
 struct Manifest {
   Bundle rig;
   Bundle scene;
+  Quality quality = Quality::medium;
 
   /// Those of both, each content once.
   [[nodiscard]] std::vector<BundleFile> files() const;

@@ -19,6 +19,9 @@ struct ViewOptions {
   double start_s = 0;          ///< The simulated time of the first frame.
   Culling culling = Culling::occlusion;
   display::Pattern pattern = display::Pattern::none;
+  std::optional<Moment> time{};  ///< These replace the scene's own.
+  std::optional<double> visibility_m{};
+  Quality quality = Quality::medium;  ///< All nodes take that of the one that starts the show.
 };
 
 /// What a node is started with. A follower fetches whatever the leader's show has instead.

@@ -18,6 +18,8 @@ struct Path {
   bool loop = false;      ///< After the last key's time, start again from the first's.
   /// Passes through the keys without a jolt, and without overshooting them in any coordinate.
   bool smooth = true;
+  /// Positions are latitude, longitude and height, and angles are against the horizon there.
+  bool geodetic = false;
 };
 
 [[nodiscard]] display::Pose pose_at(const Path& path, double time_s);

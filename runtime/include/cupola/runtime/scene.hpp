@@ -2,11 +2,14 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "cupola/runtime/earth.hpp"
+#include "cupola/runtime/fixtures.hpp"
 #include "cupola/runtime/model.hpp"
 #include "cupola/runtime/path.hpp"
 #include "cupola/runtime/state.hpp"
@@ -14,15 +17,18 @@
 // The content of a show, which every node loads for itself and which does not change.
 namespace cupola::runtime {
 
-/// Colours are linear light, where 1 is a display's white.
+class Terrain;
+
+/// The light of a scene that is not on the Earth. Colours are linear, where 1 is a display's white.
 struct Environment {
   glm::dvec3 toward_sun = glm::normalize(glm::dvec3(-0.4, 0.65, 0.65));
   glm::dvec3 sun{1.15, 1.05, 0.88};  ///< How bright it makes a white surface that faces it.
   glm::dvec3 zenith{0.07, 0.22, 0.6};
   glm::dvec3 horizon{0.56, 0.7, 0.84};
   glm::dvec3 ground{0.14, 0.14, 0.13};  ///< What is seen below the horizon where nothing stands.
-  /// The range at which fog leaves 5% of a thing's contrast. Zero for no fog.
-  double visibility_m = 0;
+  /// In place of those three colours: one equirectangular picture with forward in its middle, or
+  /// six faces as seen from within, to the right, left, top, bottom, front and back.
+  std::vector<display::FloatImage> sky_images;
 };
 
 /// One copy of a model, in its entity's frame.
@@ -37,6 +43,8 @@ struct Entity {
   EntityState initial;
   std::optional<std::size_t> path;  ///< Replaces the initial pose.
   std::vector<Instance> instances;
+  /// A node of the parent's model. This entity's transform then moves that part, in its own frame.
+  std::optional<std::uint32_t> part{};
 };
 
 struct Sphere {
@@ -54,14 +62,24 @@ struct Camera {
 };
 
 struct Scene {
+  std::optional<Earth> earth;              ///< With it, the real sun and sky replace `environment`.
+  std::shared_ptr<const Terrain> terrain;  ///< There is one exactly if there is an Earth.
   Environment environment;
+  Conditions conditions;  ///< At the start.
+  bool shadows = false;
   std::vector<Model> models;
   std::vector<Path> paths;
   std::vector<Entity> entities;  ///< In the order of `SceneState::entities`.
+  std::vector<LightGroup> lights;
+  std::vector<Lamp> lamps;
+  std::vector<Emitter> emitters;
   Camera camera;
   std::vector<std::string> warnings;
   std::uint64_t fingerprint = 0;  ///< Of the file's values and its models.
 };
+
+/// Where a path of the scene is at that time, in the frame of whatever follows it.
+[[nodiscard]] Pose pose_on(const Scene& scene, std::size_t path, double time_s);
 
 /// Counting each part of each instance.
 constexpr std::size_t max_objects = 4'000'000;
@@ -72,7 +90,7 @@ constexpr std::size_t max_objects = 4'000'000;
 /// Reads a scene from text. Errors name `file`, and models are found beside it.
 [[nodiscard]] Scene parse_scene(std::string_view text, const std::filesystem::path& file);
 
-/// A flight over a generated city.
+/// An approach over coast and city to a runway at dusk.
 [[nodiscard]] Scene demo_scene();
 
 }  // namespace cupola::runtime

@@ -16,6 +16,9 @@ class Simulation {
   Simulation(const Scene& scene, const display::Rig& rig, std::optional<Pose> held_camera = {},
              display::Pattern pattern = display::Pattern::none);
 
+  /// Puts these in place of the scene's own.
+  void overrule(std::optional<Moment> time, std::optional<double> visibility_m);
+
   /// The state at `time_s`. Touching the controls leaves the scene's camera for free flight.
   const SceneState& step(double time_s, const display::Controls& controls = {});
 

@@ -65,6 +65,7 @@ template <typename T>
 /// A 2D texture, clamped at its edges. Throws `std::runtime_error` beyond the driver's size limit.
 [[nodiscard]] Texture make_texture(GLenum format, glm::ivec2 size, GLenum filter, int levels = 1);
 [[nodiscard]] Texture make_multisample_texture(GLenum format, glm::ivec2 size, int samples);
+[[nodiscard]] Texture make_texture_array(GLenum format, int side, int layers);
 [[nodiscard]] Framebuffer make_framebuffer(GLuint colour, GLuint depth = 0, int level = 0);
 [[nodiscard]] VertexArray make_vertex_array();
 

@@ -46,6 +46,8 @@ class Table {
   using Fallback = std::optional<T>;
   [[nodiscard]] bool flag(std::string_view key, bool fallback) const;
   [[nodiscard]] std::string text(std::string_view key, Fallback<std::string> fallback = {}) const;
+  /// Text, or a TOML date or time as it was written.
+  [[nodiscard]] std::string moment(std::string_view key) const;
   [[nodiscard]] double number(std::string_view key, Range range,
                               Fallback<double> fallback = {}) const;
   [[nodiscard]] int integer(std::string_view key, Range range, Fallback<int> fallback = {}) const;

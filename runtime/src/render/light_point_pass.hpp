@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "assets/shapes.hpp"
+#include "render/lighting.hpp"
+
+namespace cupola::runtime {
+
+/// Draws the scene's light points, after all that can hide them.
+class LightPointPass {
+ public:
+  /// `scene` must outlive this. `defines` are the lighting's.
+  LightPointPass(const Scene& scene, const std::string& defines);
+
+  void begin_frame(double time_s, double night, std::span<const PlacedEntity> entities);
+  void draw(glm::dvec3 eye, const IsInView& is_in_view) const;
+
+ private:
+  struct Group {
+    const LightGroup* given = nullptr;
+    GLint first = 0;
+    Box bounds;
+    std::optional<glm::dmat4> world_from_group{};
+    glm::vec3 rhythm{0};
+  };
+
+  std::vector<Group> groups_;
+  gl::Buffer points_;
+  gl::VertexArray layout_ = gl::make_vertex_array();
+  gl::Program program_;
+};
+
+}  // namespace cupola::runtime

@@ -1,0 +1,58 @@
+#include "scene/reading.hpp"
+
+#include <fmt/core.h>
+
+namespace cupola::runtime {
+
+void refuse_together(const Table& table, std::string_view key,
+                     const display::detail::Names& others) {
+  for (const std::string_view other : others) {
+    if (!table.has(key) || !table.has(other)) continue;
+    table.fail(other, fmt::format(R"("{}" has no effect beside "{}". Give one or the other.)",
+                                  other, key));
+  }
+}
+
+void require_earth(const Table& table, std::string_view key, const Scene& scene) {
+  if (table.has(key) && !scene.earth)
+    table.fail(key, fmt::format(R"("{}" needs the scene to have an [earth] with an origin.)", key));
+}
+
+Geodetic read_geodetic(const Table& table, std::string_view key) {
+  const glm::dvec3 value = table.vec3(key, {-12'000, 1e8});
+  if (std::abs(value.x) > 90 || std::abs(value.y) > 360) {
+    table.fail(
+        key,
+        fmt::format(R"("{}" is [latitude, longitude, height], with a latitude from -90 to 90 and )"
+                    "a longitude from -360 to 360.",
+                    key));
+  }
+  return {value.x, value.y, value.z};
+}
+
+Pose read_pose(const Table& table, const Scene& scene) {
+  const glm::dquat rotation =
+      display::rotation_from_degrees(table.vec3("orientation", angle_deg, glm::dvec3(0)));
+  if (!table.has("geodetic")) return {table.vec3("position", world_m, glm::dvec3(0)), rotation};
+  refuse_together(table, "geodetic", {"position", "parent"});
+  require_earth(table, "geodetic", scene);
+  return scene.earth->pose_of(read_geodetic(table, "geodetic"), rotation);
+}
+
+Transform read_transform(const Table& table, const Scene& scene) {
+  constexpr Range range{1e-9, 1e9};
+  return {read_pose(table, scene), table.has_number("scale")
+                                       ? glm::dvec3(table.number("scale", range))
+                                       : table.vec3("scale", range, glm::dvec3(1))};
+}
+
+Ground read_ground(const Table& table, const Scene& scene, double heading_deg) {
+  return {scene.earth, read_pose(table, scene).position, heading_deg};
+}
+
+std::int32_t read_parent(const Table& table, const NameIndex& entities) {
+  return table.has("parent") ? static_cast<std::int32_t>(entities.find(table, "parent"))
+                             : no_parent;
+}
+
+}  // namespace cupola::runtime
