@@ -59,6 +59,7 @@ cupola_module(runtime
   src/state/state.cpp
   src/terrain/dataset.cpp
   src/terrain/landscape.cpp
+  src/terrain/noise.cpp
   src/terrain/patch.cpp
   src/terrain/quadtree.cpp
   src/terrain/rasters.cpp

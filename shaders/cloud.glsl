@@ -33,21 +33,26 @@ vec4 cloud_toward(Cloud layer, vec3 direction, float range, Veil veil) {
     float sun_sine = max(dot(u_toward_sun, u_up), 0.0) + 0.12;
     float lining = forward_lobe(direction);
     // By the width of a pixel's footprint, which is the same in every tile.
-    float level = max(log2(start * u_pixel_angle / 64.0 * inversesqrt(abs(sine) + 0.01)), 0.0);
+    float level = max(log2(start * u_pixel_angle / 48.0 / (abs(sine) + 0.01)), 0.0);
     // What is finer than a step would show as slices, so it is taken once, where the ray comes in.
     float step_level = max(level, log2(chord / (cloud_steps * 110.0)));
     float fine =
         0.3 * (textureLod(u_noise, (layer.offset + heading * start) * 5.0, level + 2.3).r - 0.5);
     // From within the layer, steps are short near the eye.
     float crowding = exp(-start / 400.0);
+    // A cloud this tall is about opaque. That is made to happen at the edge of its share of the
+    // sky.
+    float rim = min(layer.cover * 3.0,
+                    mix(QUALITY == 0 ? 0.36 : 0.26, 0.1, min(layer.cover * 1.5 - 0.2, 1.0)));
     float from = start;
     float before = 0.0;
     for (int i = 0; i <= cloud_steps; ++i) {
       float share = float(i) / cloud_steps;
       float to = start + chord * share * mix(1.0, share, crowding);
       vec4 pattern = textureLod(u_noise, layer.offset + heading * to, step_level);
-      float top = (pattern.r + fine * (1.0 - layer.cover) - 1.0 + layer.cover * 1.1) /
-                  max(layer.cover, 0.45);
+      float top =
+          mix((pattern.r + fine * (1.0 - layer.cover) - 1.0 + layer.cover) / max(layer.cover, 0.45),
+              1.0, rim);
       float height = (altitude_at(sine, to) - layer.base) / layer.thickness;
       // How far within the cloud, which is taken to change evenly over the step.
       float within = top - height * height;

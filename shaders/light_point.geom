@@ -13,6 +13,8 @@ in vec4 g_light[];
 noperspective out vec2 v_offset;  // in standard deviations
 flat out vec3 v_light;
 
+layout(location = 5) uniform float u_most_lean;
+
 const float reach = 3.2;
 
 void main() {
@@ -23,13 +25,13 @@ void main() {
   float radius = g_light[0].a * reach;
   vec3 up = square_to(direction, u_up);
   vec3 right = cross(direction, up);
-  // It stands a little before whatever it is fixed to. Its lower half leans toward the eye, as far
-  // as level ground does, or that would cut it off.
-  range *= 1.0 - min(radius, 0.02);
+  // It stands a little before whatever it is fixed to. On the ground, its lower half leans toward
+  // the eye as far as the ground does, which would otherwise cut it off.
+  range *= 1.0 - min(0.25 * radius, 0.005);
   float dip = max(-dot(direction, u_up), 1e-4);
   for (int i = 0; i < 6; ++i) {
     vec2 corner = vec2(i % 2 * 2 - 1, i / 2 - 1);
-    float along = i < 2 ? range * max(dip / (dip + radius), 0.6) : range;
+    float along = i < 2 ? range * max(dip / (dip + radius), u_most_lean) : range;
     gl_Position = u_clip_from_world *
                   vec4((direction + (right * corner.x + up * corner.y) * radius) * along, 1.0);
     v_offset = corner * reach;

@@ -21,13 +21,17 @@ flat out vec2 v_layers;
 
 void main() {
   vec3 position = a_centre.xyz + a_position;
-  v_morph =
-      clamp((distance(position, u_head) / a_centre.w - MORPH_START) / (MORPH_END - MORPH_START),
-            0.0, 1.0);
   // A root has no parent.
-  if (a_layers.x == a_layers.y) v_morph = 0.0;
-  v_position = position + a_to_parent * v_morph -
-               normalize(u_up + position / earth_radius) * (a_uv.z * u_skirt);
+  float sizes = a_layers.x == a_layers.y ? 0.0 : distance(position, u_head) / a_centre.w;
+  float slid = clamp((sizes - MORPH_START) / (MORPH_END - MORPH_START), 0.0, 1.0);
+  // Colours can leave no crack, so they take longer to change.
+  v_morph = clamp(1.0 - (MORPH_END - sizes) / 0.6, 0.0, 1.0);
+  // On a cliff, a finer patch can reach as far as where its neighbour has begun to slide. Whichever
+  // is then the higher lets its skirt down to the other.
+  vec3 up = normalize(u_up + position / earth_radius);
+  float gap =
+      max(dot(a_to_parent, up), 0.0) * slid + max(sizes - 2.0 * MORPH_START, 0.0) * a_centre.w;
+  v_position = position + a_to_parent * slid - up * min(a_uv.z * u_skirt + gap, a_uv.z);
   v_uv = (vec4(a_uv.xy, (a_uv.xy + a_layers.zw) / 2.0) * TEXELS + 0.5) / (TEXELS + 1.0);
   v_layers = a_layers.xy;
   hand_on_air(v_position);

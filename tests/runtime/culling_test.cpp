@@ -45,7 +45,7 @@ void read_depths(const display::TileView& tile, std::vector<float>& depths) {
 class Film {
  public:
   Film(const display::Rig& rig, const Scene& scene, Culling culling)
-      : output_(rig, 0), renderer_(scene, culling) {}
+      : output_(rig, 0), renderer_(scene, culling, {.pixel_angle = pixel_angle_of(rig)}) {}
 
   test::Picture shoot(const SceneState& state) {
     depths_.clear();

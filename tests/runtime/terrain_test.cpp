@@ -143,50 +143,78 @@ TEST(Quadtree, NeverWaitsUnlessAskedAndReusesItsSlotsOverALongFlight) {
   EXPECT_THAT(uploads, testing::AllOf(testing::Gt(3000U), testing::Lt(1'000'000U)));
 }
 
-// With skirts left out of account, and over the corner where three of the cube's faces meet.
-TEST(Quadtree, TheMorphedPatchesMeetEdgeToEdge) {
-  const Scene scene = parse_scene(mountains, "");
+struct Fit {
+  double widest_gap_rad = 0;
+  double widest_open_rad = 0;  ///< Below the skirts.
+};
+
+/// Over the corner where three of the cube's faces meet.
+Fit fit_of_patches(int relief_m) {
+  const Scene scene =
+      parse_scene("earth.origin = [45, 45, 0]\nterrain.relief = " + std::to_string(relief_m), "");
   constexpr PatchShape shape{8, 32};
   Quadtree tree(*scene.terrain, shape, 4096, [](const Patch&, std::uint32_t) {});
   const dvec3 head =
       scene.earth->world_of({35.2, 45.02, Queries(scene).height_of_terrain(35.2, 45.02) + 150});
+  const dvec3 up = scene.earth->up_at(head);
   tree.begin_frame(head, false);
   const auto leaves = tree.select([](const Box&) { return true; }, true).leaves;
-  const auto rim_of = [&](const Patch& patch) {
-    std::vector<dvec3> rim;
+  // Each vertex of each rim and the length of its skirt, by the rules of shaders/terrain.vert.
+  std::vector<std::vector<glm::dvec4>> rims;
+  for (const auto* leaf : leaves) {
+    const Patch& patch = leaf->patch;
+    auto& rim = rims.emplace_back();
     for (const PatchVertex& vertex : std::span(patch.vertices).subspan(shape.grid_count())) {
       const dvec3 own = patch.centre + dvec3(vertex.position);
-      const double morph = (glm::distance(own, head) / patch.key.size_m() - morph_start_sizes) /
-                           (morph_end_sizes - morph_start_sizes);
-      rim.push_back(own + dvec3(vertex.to_parent) * std::clamp(morph, 0.0, 1.0));
+      const double sizes = glm::distance(own, head) / patch.key.size_m();
+      const dvec3 slid =
+          dvec3(vertex.to_parent) *
+          std::clamp((sizes - morph_start_sizes) / (morph_end_sizes - morph_start_sizes), 0.0, 1.0);
+      const double gap_m = std::max(glm::dot(slid, up), 0.0) +
+                           std::max(sizes - 2 * morph_start_sizes, 0.0) * patch.key.size_m();
+      rim.emplace_back(own + slid, std::min(0.01 * vertex.hang_m + gap_m, 1.0 * vertex.hang_m));
     }
-    return rim;
-  };
-  std::vector<std::vector<dvec3>> rims;
-  rims.reserve(leaves.size());
-  for (const auto* leaf : leaves) rims.push_back(rim_of(leaf->patch));
-  double widest_rad = 0;
+  }
+  Fit fit;
   std::size_t checked = 0;
   for (std::size_t i = 0; i < leaves.size(); ++i) {
     for (std::size_t v = 0; v < rims[i].size() && leaves[i]->nearest_m < 60'000;
          v += 3, ++checked) {
+      const dvec3 point = rims[i][v];
       double gap_m = HUGE_VAL;
+      double open_m = HUGE_VAL;
       for (std::size_t j = 0; j < leaves.size(); ++j) {
-        if (j == i || glm::distance(rims[i][v], leaves[j]->patch.centre) >
-                          1.5 * leaves[j]->patch.key.size_m())
+        const Patch& other = leaves[j]->patch;
+        if (j == i || glm::distance(point, glm::clamp(point, other.bounds.low, other.bounds.high)) >
+                          0.5 * other.key.size_m())
           continue;
         for (std::size_t w = 0; w < rims[j].size(); ++w) {
-          const dvec3 edge = rims[j][(w + 1) % rims[j].size()] - rims[j][w];
+          const glm::dvec4 edge = rims[j][(w + 1) % rims[j].size()] - rims[j][w];
           const double along =
-              std::clamp(glm::dot(rims[i][v] - rims[j][w], edge) / glm::dot(edge, edge), 0.0, 1.0);
-          gap_m = std::min(gap_m, glm::distance(rims[i][v], rims[j][w] + edge * along));
+              glm::dot(point - dvec3(rims[j][w]), dvec3(edge)) / glm::dot(dvec3(edge), dvec3(edge));
+          const glm::dvec4 near = rims[j][w] + edge * std::clamp(along, 0.0, 1.0);
+          const dvec3 apart = point - dvec3(near);
+          gap_m = std::min(gap_m, glm::length(apart));
+          if (glm::length(apart) == gap_m)
+            open_m = gap_m - (glm::dot(apart, up) > 0 ? rims[i][v].w : near.w);
         }
       }
-      widest_rad = std::max(widest_rad, gap_m / glm::distance(rims[i][v], head));
+      fit.widest_gap_rad = std::max(fit.widest_gap_rad, gap_m / glm::distance(point, head));
+      fit.widest_open_rad = std::max(fit.widest_open_rad, open_m / glm::distance(point, head));
     }
   }
   EXPECT_GT(checked, 3000U);
-  EXPECT_LT(widest_rad, 1e-5);
+  return fit;
+}
+
+TEST(Quadtree, TheMorphedPatchesMeetEdgeToEdge) {
+  EXPECT_LT(fit_of_patches(1500).widest_gap_rad, 1e-5);
+}
+
+TEST(Quadtree, AmongCliffsTheSkirtsCloseWhatGapsThereAre) {
+  const Fit fit = fit_of_patches(4000);
+  EXPECT_GT(fit.widest_gap_rad, 1e-4);
+  EXPECT_LT(fit.widest_open_rad, 1e-5);
 }
 
 TEST(Terrain, HidesWhatIsBehindItAndIsHiddenInTurn) {

@@ -57,13 +57,16 @@ TEST(GroundFog, HidesWhatIsInItAndNotWhatRisesAboveIt) {
 TEST(Clouds, CoverTheirShareOfTheGroundFromAbove) {
   for (const double cover : {0.3, 0.7}) {
     const Picture picture =
-        quick(telescope(128, 50),
-              all_sea + fmt::format("camera = {{ position = [0, 40000, 0], orientation = [0, -89, "
-                                    "0] }}\ncloud = [{{ base = 1000, top = 1600, cover = {} }}]",
-                                    cover));
-    EXPECT_NEAR(static_cast<double>(count_pixels(picture, [](glm::ivec3 c) { return c.r > 165; })) /
-                    (128 * 128),
-                cover, 0.15);
+        quick(telescope(128, 120),
+              all_sea + marker +
+                  fmt::format("camera = {{ position = [0, 9000, 0], orientation = [0, -89, 0] "
+                              "}}\ncloud = [{{ base = 1000, top = 1600, cover = {} }}]\n"
+                              "entity = [{{ model = 'm', scale = [50000, 9, 50000] }}]",
+                              cover));
+    EXPECT_NEAR(
+        static_cast<double>(count_pixels(picture, [](glm::ivec3 c) { return c.g > c.r * 0.75; })) /
+            (128 * 128),
+        cover, 0.1);
   }
 }
 

@@ -19,8 +19,11 @@ Words operator+(Words first, const Words& second) {
 }
 
 Process::Process(Words command, const Words& environment) {
-  Words settings{"XDG_CACHE_HOME=" + (scratch_ / "cache").string(),
-                 "XDG_CONFIG_HOME=" + (scratch_ / "config").string()};
+  // Mesa's own cache of compiled shaders is shared, which saves seconds in each process.
+  Words settings{
+      "MESA_SHADER_CACHE_DIR=" + fs::path(CUPOLA_PROGRAM).replace_filename("shader-cache").string(),
+      "XDG_CACHE_HOME=" + (scratch_ / "cache").string(),
+      "XDG_CONFIG_HOME=" + (scratch_ / "config").string()};
   for (const std::string& entry : environment) {
     const bool unset = entry.find('=') == std::string::npos;
     settings = unset ? Words{"-u", entry} + settings : settings + Words{entry};

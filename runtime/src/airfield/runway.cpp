@@ -120,7 +120,8 @@ class Builder {
   LightGroup& begin_group(bool reversed, glm::dvec2 beam_deg) {
     return scene_.lights.emplace_back(LightGroup{.mount = {no_parent, ground_.frame()},
                                                  .aim_deg = {reversed ? 0 : 180, 4},
-                                                 .beam_deg = beam_deg});
+                                                 .beam_deg = beam_deg,
+                                                 .on_ground = true});
   }
 
   void add_light(double across_m, double along_m, double height_m, glm::vec3 colour,

@@ -194,7 +194,7 @@ LoadedModel import_model(const std::filesystem::path& path) {
   const std::string file = path.string();
   std::string bytes = display::detail::read_file(path, max_file_bytes);
   if (const std::string extension = display::detail::extension_of(path);
-      extension == ".gltf" || extension == ".obj") {
+      extension == ".gltf" || extension == ".obj" || extension == ".ac" || extension == ".dae") {
     bytes = display::detail::decode_text(std::move(bytes), file);
   }
   Assimp::Importer importer;

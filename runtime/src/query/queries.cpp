@@ -12,7 +12,7 @@
 namespace cupola::runtime {
 namespace {
 
-constexpr PatchShape shape{16, 64};
+constexpr PatchShape shape{16, 16};
 constexpr std::size_t most_patches_kept = 2048;
 constexpr double farthest_pick_m = 1e6;
 

@@ -12,6 +12,17 @@ namespace cupola::runtime {
 /// Nothing nearer to the eye's plane is drawn. Reversed depth makes so near a plane free.
 constexpr double near_m = 0.005;
 
+/// What rounding to floats leaves out.
+[[nodiscard]] inline glm::vec3 beyond_float(glm::dvec3 value) {
+  glm::vec3 rest;
+  for (int i = 0; i < 3; ++i) {
+    // GCC 12's vectoriser drops a conversion to float and back, and the answer with it.
+    const volatile auto rounded = static_cast<float>(value[i]);
+    rest[i] = static_cast<float>(value[i] - rounded);
+  }
+  return rest;
+}
+
 enum BlockBinding : unsigned { view_binding, material_binding, world_binding };
 /// Materials and passes have the units below these.
 enum TextureUnit : unsigned { glow_unit = 8, sky_unit, noise_unit, shadow_unit, sky_image_unit };
@@ -27,7 +38,7 @@ struct ViewBlock {
 
   void set_eye(glm::dvec3 eye, glm::dvec3 head_in_world) {
     eye_high = eye;
-    eye_low = {eye - glm::dvec3(eye_high), 0};
+    eye_low = {beyond_float(eye), 0};
     head = {head_in_world - eye, 0};
   }
 };

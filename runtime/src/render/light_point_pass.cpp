@@ -51,6 +51,7 @@ void LightPointPass::draw(glm::dvec3 eye, const IsInView& is_in_view) const {
     glUniform4fv(2, 1, glm::value_ptr(beam));
     glUniform3fv(3, 1, glm::value_ptr(group.rhythm));
     glUniform1f(4, static_cast<float>(glm::radians(given.red_below_deg.value_or(-180))));
+    glUniform1f(5, given.on_ground ? 0.6F : 1);
     glDrawArrays(GL_POINTS, group.first, static_cast<GLsizei>(given.points.size()));
   }
 }

@@ -7,6 +7,8 @@
 
 #include <fmt/core.h>
 
+#include "render/blocks.hpp"
+
 namespace cupola::runtime {
 namespace {
 
@@ -51,7 +53,7 @@ std::uint32_t ranges_of(const Mesh& mesh, std::uint32_t level, double range_per_
 
 GpuBox gpu_box(glm::dvec3 centre, glm::dvec3 reach, std::uint32_t slot) {
   const glm::vec3 rounded = centre;
-  const glm::dvec3 lost = glm::abs(centre - glm::dvec3(rounded));
+  const glm::dvec3 lost = glm::abs(beyond_float(centre));
   return {rounded, slot, reach + lost + 1e-5 * glm::length(reach)};
 }
 
@@ -154,7 +156,7 @@ GpuBox ObjectTable::place(std::uint32_t slot) {
       entity.world_from_entity * matrix_of(source.instance->transform) * model_from_mesh;
   const glm::dvec4 position = world_from_mesh[3];
   objects_[slot] = {{glm::mat3x4(glm::transpose(world_from_mesh)), source.instance->tint},
-                    position - glm::dvec4(glm::vec4(position))};
+                    {beyond_float(position), 0}};
 
   const Box& bounds = batch_bounds_[source.batch];
   const glm::dvec3 half = (bounds.high - bounds.low) / 2.0;

@@ -21,9 +21,12 @@ std::size_t bytes_of(PatchShape shape) {
 
 }  // namespace
 
-TerrainPass::Budget TerrainPass::budget_for(const Terrain& terrain, Quality quality) {
+TerrainPass::Budget TerrainPass::budget_for(const Terrain& terrain, const Detail& detail) {
   constexpr std::array<PatchShape, 4> shapes{{{16, 48}, {16, 64}, {24, 96}, {32, 128}}};
-  std::size_t choice = static_cast<std::size_t>(quality) + 1;
+  std::size_t choice = static_cast<std::size_t>(detail.quality) + 1;
+  // Texels that are smaller than pixels would only shimmer.
+  while (choice > 0 && shapes[choice - 1].texels * split_sizes * detail.pixel_angle > 0.75)
+    --choice;
   const auto slots = [&] {
     return std::min(most_slots, terrain.bytes_for_patches() / bytes_of(shapes[choice]));
   };
@@ -32,7 +35,7 @@ TerrainPass::Budget TerrainPass::budget_for(const Terrain& terrain, Quality qual
 }
 
 TerrainPass::TerrainPass(const Terrain& terrain, const Detail& detail, const std::string& defines)
-    : budget_(budget_for(terrain, detail.quality)),
+    : budget_(budget_for(terrain, detail)),
       waits_(detail.waits_for_content),
       vertices_(
           gl::make_buffer(budget_.slots * budget_.shape.vertex_count() * sizeof(PatchVertex))),
@@ -88,9 +91,10 @@ void TerrainPass::begin_tile(const display::TileView& tile, glm::dvec3 eye, glm:
                              const IsInView& is_in_view) {
   // A show does not open on a bare globe.
   auto [leaves, complete] = quadtree_.select(is_in_view, waits_ || frames_ == 1);
-  // Skirts are costly to hide, and only a stand-in leaves a gap that needs more than a sliver.
+  // Skirts are costly to hide, and only a stand-in leaves a gap that needs more than a
+  // sliver.
   for (const gl::Program& program : programs_)
-    glProgramUniform1f(program.name(), 0, complete ? 0.04F : 1);
+    glProgramUniform1f(program.name(), 0, complete ? 0.01F : 1);
   std::ranges::stable_sort(
       leaves, {}, [](const auto* leaf) { return std::pair(leaf->patch.wetness, leaf->nearest_m); });
   placed_.clear();

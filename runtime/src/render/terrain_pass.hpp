@@ -35,7 +35,7 @@ class TerrainPass {
     glm::vec4 layers;
   };
 
-  [[nodiscard]] static Budget budget_for(const Terrain& terrain, Quality quality);
+  [[nodiscard]] static Budget budget_for(const Terrain& terrain, const Detail& detail);
   void upload(const Patch& patch, std::uint32_t slot);
 
   Budget budget_;

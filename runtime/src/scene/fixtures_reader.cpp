@@ -54,7 +54,8 @@ void scatter(const Table& table, const Scene& scene, LightPoint light, LightGrou
 
 LightGroup read_lights(const Table& table, const NameIndex& entities, const Scene& scene) {
   table.allow({"parent", "position", "geodetic", "orientation", "color", "intensity", "aim", "beam",
-               "period", "flash", "delay", "sequence", "only_by_night", "grid", "scatter"});
+               "period", "flash", "delay", "sequence", "only_by_night", "on_ground", "grid",
+               "scatter"});
   refuse_together(table, "scatter", {"grid", "parent", "sequence"});
   require_earth(table, "scatter", scene);
   LightGroup group{.mount = read_mount(table, entities, scene),
@@ -62,7 +63,8 @@ LightGroup read_lights(const Table& table, const NameIndex& entities, const Scen
                    .beam_deg = table.vec2("beam", {0.01, 360}, glm::dvec2(360)),
                    .period_s = table.number("period", {0.01, 1e6}, 0),
                    .flash_s = table.number("flash", {0.001, 1e6}, 0.1),
-                   .only_by_night = table.flag("only_by_night", false)};
+                   .only_by_night = table.flag("only_by_night", false),
+                   .on_ground = table.flag("on_ground", false)};
   for (const char* key : {"flash", "delay", "sequence"}) {
     if (table.has(key) && !table.has("period"))
       table.fail(key, fmt::format(R"("{}" needs a "period".)", key));

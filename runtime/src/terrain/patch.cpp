@@ -151,10 +151,10 @@ Patch make_bare_patch(const Terrain& terrain, PatchKey key, PatchShape shape) {
   }
   for (const std::size_t i : rim_of(shape.cells)) {
     PatchVertex hem = patch.vertices[i];
-    hem.hang_m = static_cast<float>(std::min(0.05 * key.size_m(), 3000.0));
+    hem.hang_m = static_cast<float>(std::min(0.2 * key.size_m(), 3000.0));
     patch.vertices.push_back(hem);
     patch.bounds.add(patch.centre + glm::dvec3(hem.position) -
-                     earth.world_from_ecef() * verticals[i] * (1.5 * hem.hang_m));
+                     earth.world_from_ecef() * verticals[i] * (1.1 * hem.hang_m));
   }
   for (const PatchVertex& vertex : patch.vertices) {
     patch.bounds.add(patch.centre + glm::dvec3(vertex.position));

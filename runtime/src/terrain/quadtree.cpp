@@ -59,7 +59,7 @@ void Quadtree::begin_frame(glm::dvec3 head, bool look_ahead) {
     const std::lock_guard guard(mutex_);
     for (const PatchKey& key : std::exchange(wanted_, {})) under_way_.erase(key);
   }
-  take_in(most_uploads_a_frame);
+  take_in(most_uploads_a_frame, false);
   if (!look_ahead) return;
   // What is only looked ahead to must never crowd out what is in view.
   std::vector<PatchKey> missing = walk(nullptr, look_ahead_reach).missing;
@@ -81,7 +81,7 @@ Quadtree::Selection Quadtree::select(const IsInView& is_in_view, bool wait) {
       std::unique_lock guard(mutex_);
       changed_.wait(guard, [&] { return !made_.empty() || failure_; });
     }
-    wait = take_in(most_waiting);
+    wait = take_in(most_waiting, true);
   }
 }
 
@@ -151,7 +151,7 @@ void Quadtree::request(std::vector<PatchKey> keys, bool urgent) {
   changed_.notify_all();
 }
 
-bool Quadtree::take_in(std::size_t most) {
+bool Quadtree::take_in(std::size_t most, bool waiting) {
   for (; most > 0; --most) {
     std::unique_lock guard(mutex_);
     if (failure_) std::rethrow_exception(failure_);
@@ -167,7 +167,7 @@ bool Quadtree::take_in(std::size_t most) {
       const auto oldest = std::ranges::min_element(residents_, {}, [](const auto& entry) {
         return std::pair(entry.second.used_in, ~entry.first.level);
       });
-      if (oldest->second.used_in + 1 >= frame_) return false;
+      if (oldest->second.used_in + (waiting ? 0 : 1) >= frame_) return false;
       free_slots_.push_back(oldest->second.slot);
       residents_.erase(oldest);
     }
@@ -178,6 +178,7 @@ bool Quadtree::take_in(std::size_t most) {
     patch.normals = std::vector<glm::u8vec4>();
     const PatchKey key = patch.key;
     residents_.emplace(key, Resident{std::move(patch), slot, slot, frame_ - 1});
+    if (waiting) use(key);
   }
   return true;
 }

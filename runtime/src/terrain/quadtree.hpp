@@ -17,8 +17,9 @@ namespace cupola::runtime {
 /// A patch is split when one of its vertices is nearer than this many times its size.
 constexpr double split_sizes = 2.2;
 /// Between these ranges, in its own sizes, a patch's vertices slide onto its parent's surface. A
-/// finer neighbour ends before the first, and a coarser one begins after the second.
-constexpr double morph_start_sizes = split_sizes + 1.5;
+/// finer neighbour ends before the first, and a coarser one begins after the second. The first
+/// allows for a patch's diagonal, which is 1.64 sizes at a corner of the cube, and for its slope.
+constexpr double morph_start_sizes = split_sizes + 1.8;
 constexpr double morph_end_sizes = 2 * split_sizes * 0.97;
 
 /// The patches that are in memory, each in one of a fixed number of slots. Worker threads make the
@@ -63,8 +64,9 @@ class Quadtree {
   void visit(Resident& resident, Walk& walk);
   Resident* use(PatchKey key);
   void request(std::vector<PatchKey> keys, bool urgent);
-  /// False if there was no room for one.
-  bool take_in(std::size_t most);
+  /// False if there was no room for one. What the last frame used gives way only to a frame that is
+  /// `waiting`, as after a cut.
+  bool take_in(std::size_t most, bool waiting);
   void work(const std::stop_token& stop);
 
   const Terrain& terrain_;

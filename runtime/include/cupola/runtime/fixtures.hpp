@@ -33,6 +33,7 @@ struct LightGroup {
   std::optional<double>
       red_below_deg{};  ///< Seen from below this pitch they are red, as in a PAPI.
   bool only_by_night = false;
+  bool on_ground = false;  ///< Their glow lies on the level beneath them, and is not cut off by it.
 };
 
 /// A lamp that lights what is around it. It points along its mount's -z.
