@@ -61,9 +61,13 @@ cupola_module(display
   src/window/headless_context.cpp
   src/window/input.cpp
   src/window/swap_group.cpp
-  src/window/windows.cpp)
+  src/window/windows.cpp
+  src/xr/controllers.cpp
+  src/xr/eye_target.cpp
+  src/xr/headset.cpp
+  src/xr/runtime.cpp)
 target_link_libraries(cupola_display
   PUBLIC glm::glm
   PRIVATE cupola::shaders GLEW::GLEW OpenGL::OpenGL OpenGL::EGL glfw PNG::PNG spdlog::spdlog
           tomlplusplus::tomlplusplus PkgConfig::stb PkgConfig::xxhash PkgConfig::zip pugixml::pugixml
-          nlohmann_json::nlohmann_json)
+          nlohmann_json::nlohmann_json OpenXR::openxr_loader OpenGL::GLX X11::X11)

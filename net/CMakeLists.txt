@@ -4,6 +4,12 @@ cupola_module(net
   src/cluster/links.cpp
   src/cluster/visit.cpp
   src/content/store.cpp
+  src/host/cigi_decode.cpp
+  src/host/cigi_encode.cpp
+  src/host/datagram.cpp
+  src/host/dis.cpp
+  src/host/flight_data.cpp
+  src/host/tracking.cpp
   src/lock/election.cpp
   src/lock/following.cpp
   src/lock/leading.cpp
@@ -15,6 +21,8 @@ cupola_module(net
   src/trust/tls.cpp
   src/wire/member.cpp
   src/wire/wire.cpp)
-target_compile_definitions(cupola_net PRIVATE CUPOLA_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(cupola_net PRIVATE ASIO_NO_DEPRECATED CUPOLA_VERSION="${PROJECT_VERSION}")
 target_include_directories(cupola_net SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
-target_link_libraries(cupola_net PRIVATE OpenSSL::SSL spdlog::spdlog Threads::Threads)
+target_link_libraries(cupola_net
+  PUBLIC glm::glm
+  PRIVATE OpenSSL::SSL spdlog::spdlog Threads::Threads PkgConfig::lo)

@@ -12,6 +12,7 @@ cupola_module(runtime
   src/assets/import_model.cpp
   src/assets/isolation.cpp
   src/assets/load_model.cpp
+  src/assets/markers.cpp
   src/assets/posing.cpp
   src/assets/shapes.cpp
   src/city/buildings.cpp
@@ -21,6 +22,19 @@ cupola_module(runtime
   src/content/watcher.cpp
   src/earth/earth.cpp
   src/earth/heavens.cpp
+  src/headset/head_note.cpp
+  src/headset/headset_thread.cpp
+  src/headset/locomotion.cpp
+  src/headset/wearers_view.cpp
+  src/host/cigi_answers.cpp
+  src/host/cigi_link.cpp
+  src/host/cigi_weather.cpp
+  src/host/cigi_world.cpp
+  src/host/head_tracker.cpp
+  src/host/hosts.cpp
+  src/host/smoothing.cpp
+  src/host/traffic.cpp
+  src/host/watch.cpp
   src/node/director.cpp
   src/node/loader.cpp
   src/node/node.cpp
@@ -31,6 +45,11 @@ cupola_module(runtime
   src/node/statistics.cpp
   src/query/bvh.cpp
   src/query/queries.cpp
+  src/recording/format.cpp
+  src/recording/player.cpp
+  src/recording/recorder.cpp
+  src/recording/recording.cpp
+  src/render/actor_pass.cpp
   src/render/blended_pass.cpp
   src/render/culler.cpp
   src/render/depth_pyramid.cpp
@@ -45,6 +64,7 @@ cupola_module(runtime
   src/render/textures.cpp
   src/scene/bare_model.cpp
   src/scene/fixtures_reader.cpp
+  src/scene/hosts_reader.cpp
   src/scene/model_reader.cpp
   src/scene/reading.cpp
   src/scene/scene_reader.cpp

@@ -1,23 +1,28 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 find_package(benchmark REQUIRED)
-find_package(X11 REQUIRED)
 include(GoogleTest)
+
+# Tests spend their time in the product, and take much longer to compile when fully optimised.
+add_compile_options($<$<CONFIG:Release>:-O1>)
 
 add_library(test_support STATIC
   support/gltf.cpp
+  support/monado.cpp
   support/network.cpp
+  support/packets.cpp
   support/pictures.cpp
   support/process.cpp
   support/reference_optics.cpp
   support/scratch.cpp
-  support/troupe.cpp)
+  support/troupe.cpp
+  support/x_server.cpp)
 target_include_directories(test_support PUBLIC .)
 target_compile_definitions(test_support PUBLIC
   CUPOLA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   CUPOLA_PROGRAM="$<TARGET_FILE:cupola>")
 target_link_libraries(test_support PUBLIC
-  cupola::display GTest::gmock fmt::fmt nlohmann_json::nlohmann_json)
+  cupola::display GTest::gmock fmt::fmt nlohmann_json::nlohmann_json X11::X11)
 cupola_strict(test_support)
 
 add_subdirectory(fuzz)
@@ -29,8 +34,6 @@ function(cupola_tests name)
   target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/${name}/src)
   target_link_libraries(${name}_tests PRIVATE test_support GTest::gtest_main ${arg_LIBRARIES})
   cupola_strict(${name}_tests)
-  # Tests spend their time in the product, and take much longer to compile when fully optimised.
-  target_compile_options(${name}_tests PRIVATE $<$<CONFIG:Release>:-O1>)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     PROPERTIES LABELS ${name} TIMEOUT 600 RUN_SERIAL ${arg_ALONE} ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
@@ -90,18 +93,34 @@ cupola_tests(end_to_end
     end_to_end/configs_test.cpp
     end_to_end/errors_test.cpp
     end_to_end/seams_test.cpp
-    end_to_end/window_test.cpp
-  LIBRARIES X11::X11)
+    end_to_end/window_test.cpp)
+
+cupola_tests(hosts
+  SOURCES
+    hosts/cigi_world_test.cpp
+    hosts/codecs_test.cpp
+    hosts/motion_test.cpp
+    hosts/recording_test.cpp
+    hosts/show_test.cpp
+  LIBRARIES test_hosts)
+add_dependencies(hosts_tests cupola cupola-example-host)
 
 # A node that another test starves of the processor is taken for dead.
 cupola_tests(cluster ALONE
   SOURCES cluster/content_test.cpp cluster/faults_test.cpp cluster/launch_test.cpp)
 
+add_library(xr_faults MODULE headset/faults.cpp)
+cupola_strict(xr_faults)
+cupola_tests(headset ALONE SOURCES headset/headset_test.cpp LIBRARIES cupola::runtime)
+target_compile_definitions(headset_tests PRIVATE CUPOLA_XR_FAULTS="$<TARGET_FILE:xr_faults>")
+add_dependencies(headset_tests cupola xr_faults)
+
 # These read real files from ../shared/data, and are skipped without them.
-cupola_tests(corpus SOURCES corpus/calibrations_test.cpp corpus/gltf_samples_test.cpp
+cupola_tests(corpus SOURCES corpus/calibrations_test.cpp corpus/captures_test.cpp
+  corpus/gltf_samples_test.cpp
   corpus/world_test.cpp LIBRARIES cupola::runtime)
 
-add_executable(cupola_bench bench/cluster_bench.cpp bench/culling_bench.cpp bench/planner_bench.cpp
-  bench/world_bench.cpp)
+add_executable(cupola_bench bench/cluster_bench.cpp bench/culling_bench.cpp bench/headset_bench.cpp bench/host_bench.cpp
+  bench/planner_bench.cpp bench/world_bench.cpp)
 target_link_libraries(cupola_bench PRIVATE cupola::runtime test_support benchmark::benchmark_main)
 cupola_strict(cupola_bench)

@@ -12,8 +12,8 @@ using testing::HasSubstr;
 /// Two projectors on a screen 4 m wide, each throwing a picture 2.5 m wide and centred at -x and x.
 std::vector<std::string> warnings_with_pictures_at(double x) {
   std::string rig =
-      ("screen = [{ name = 's', shape = 'plane', lower_left = [-2, -1, -2.5], "
-       "lower_right = [2, -1, -2.5], upper_left = [-2, 1, -2.5] }]\n");
+      "screen = [{ name = 's', shape = 'plane', lower_left = [-2, -1, -2.5], "
+      "lower_right = [2, -1, -2.5], upper_left = [-2, 1, -2.5] }]\n";
   for (const auto& [name, side] : {std::pair("a", -1), {"b", 1}}) {
     rig += fmt::format(
         "[[output]]\nname = '{}'\ntype = 'projector'\nscreen = 's'\nsize = [100, 100]\nthrow_ratio "

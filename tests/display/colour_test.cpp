@@ -92,9 +92,9 @@ TEST_F(Colour, BlackIsLiftedOutsideOverlapsToMatchTheDoubleBlackWithin) {
     text = replaced(text, "\nthrow_ratio", "\nblack_level = 0.01\n throw_ratio");
   const display::Rig rig = display::scaled(read("rig.toml", text), 0.2);
   for (const float light : {0.0F, 0.5F}) {
-    std::vector<Picture> pictures;
+    std::vector<Picture> pictures(3);
     for (std::size_t i = 0; i < 3; ++i)
-      pictures.push_back(paint(rig, glm::vec3(light), glm::vec3(0), i)[0]);
+      pictures[i] = paint(rig, glm::vec3(light), glm::vec3(0), i)[0];
     const Picture seen = display::preview(rig, pictures, 360);
     const int middle = seen.size.y / 2;
     // Two projectors leak 0.02 where they overlap, so that is the black of the whole screen.

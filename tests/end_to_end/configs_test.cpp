@@ -13,6 +13,7 @@ TEST_F(Configs, EveryShippedRigChecksRunsProbesAndPreviews) {
   int rigs = 0;
   for (const auto& entry : fs::directory_iterator(project_file("configs/rigs"))) {
     const std::string name = entry.path().stem();
+    if (name == "headset") continue;  // The headset tests run that one.
     SCOPED_TRACE(name);
     const fs::path out = scratch / name;
     const Words rig{shipped_rig(name), "--scale=0.1"};

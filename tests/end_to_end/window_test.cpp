@@ -1,15 +1,9 @@
 #include <csignal>
-#include <memory>
 
 #include <fmt/core.h>
 
 #include "end_to_end/show.hpp"
-
-// Last, because Xlib defines macros such as None and Bool.
-// clang-format off
-#include <X11/Xlib.h>
-#include <X11/Xutil.h>
-// clang-format on
+#include "support/x_server.hpp"
 
 namespace cupola::test {
 namespace {
@@ -19,34 +13,11 @@ using testing::HasSubstr;
 /// Real windows on an X server of the test's own.
 class Windows : public Show {
  protected:
-  void SetUp() override {
-    ASSERT_TRUE(eventually([&] { return server_.out().ends_with('\n'); })) << "Xvfb did not start";
-    display_name_ = ':' + std::to_string(std::stoi(server_.out()));
-  }
-
-  /// Lets the server remove its socket.
-  void TearDown() override {
-    kill(server_.pid(), SIGTERM);
-    server_.wait();
-  }
-
-  Words on_display() const { return {"DISPLAY=" + display_name_}; }
+  Words on_display() const { return {"DISPLAY=" + server_.name()}; }
 
   std::string tool(const Words& command) const { return Process(command, on_display()).wait().out; }
 
-  Picture screenshot() const {
-    const std::unique_ptr<Display, int (*)(Display*)> x(XOpenDisplay(display_name_.c_str()),
-                                                        XCloseDisplay);
-    XImage* image =
-        XGetImage(x.get(), XDefaultRootWindow(x.get()), 0, 0, 800, 600, AllPlanes, ZPixmap);
-    Picture picture({800, 600}, glm::u8vec4(0));
-    for (int i = 0; i < 800 * 600; ++i) {
-      const unsigned long rgb = XGetPixel(image, i % 800, i / 800);
-      picture.at(i % 800, i / 800) = {rgb >> 16, rgb >> 8, rgb, 255};
-    }
-    XDestroyImage(image);
-    return picture;
-  }
+  Picture screenshot() const { return server_.screenshot(); }
 
   static std::string wall(const std::string& name, glm::ivec2 size, const std::string& window,
                           int x = 0) {
@@ -78,9 +49,7 @@ class Windows : public Show {
   }
 
  private:
-  Process server_{
-      {"Xvfb", "-displayfd", "1", "-screen", "0", "800x600x24", "-nolisten", "tcp", "-noreset"}};
-  std::string display_name_;
+  XServer server_{{800, 600}};
 };
 
 TEST_F(Windows, EachShowsItsOutputWhereTheRigSaysAndOnlyOneWaitsForVsync) {

@@ -28,6 +28,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     (void)reader->read({reinterpret_cast<const char*>(data), size});
   } catch (const cupola::display::InputError&) {
     // The one way to refuse. Any other exception is a finding.
+    return 0;
   }
   return 0;
 }

@@ -40,7 +40,7 @@ std::vector<Message> one_of_each() {
   return {Status{{.clear_from = 4}, 1, 2, 3, {4ns, 5ns, 6ns}},
           Offer{edition, edition},
           Draw{7, 1, 1, 0.5, 1, 9ns, Bytes(5)},
-          Ready{7, 99},
+          Ready{7, 99, Bytes(3)},
           Swap{7, 2, 1, 5ms},
           Decline{1, "big"},
           Leave{"bye"},
@@ -97,8 +97,7 @@ std::size_t feed_to_nodes(std::span<const std::byte> bytes) {
         act_as_the_program(locks[self], 1 - self);
       }
     }
-  } catch (const detail::Malformed&) {
-    // The one way to refuse.
+  } catch (const detail::Malformed&) {  // NOLINT(bugprone-empty-catch): the one way to refuse.
   }
   return count;
 }

@@ -122,7 +122,7 @@ TEST_F(FourNodes, ANodeThatDrawsAnotherStateNeverPresentsIt) {
 }
 
 TEST_F(FourNodes, ALateNodeLoadsWithoutStallingTheOthersAndThenJoins) {
-  for (const std::size_t i : {0, 1, 2}) cluster.start(i);
+  for (const std::size_t i : {0U, 1U, 2U}) cluster.start(i);
   cluster.run(4s);
   EXPECT_THAT(node(0).log, HasSubstr(R"(starting without node "d")"));
   node(3).load_time = 5s;
@@ -188,25 +188,25 @@ TEST_F(FourNodes, ThePolicyCanEndTheShowOnAnyLoss) {
   begin({.survives_follower = false});
   cluster.kill(2);
   cluster.run(1s);
-  for (const std::size_t i : {0, 1, 3}) EXPECT_THAT(failure(i), HasSubstr(R"(lost node "c")"));
+  for (const std::size_t i : {0U, 1U, 3U}) EXPECT_THAT(failure(i), HasSubstr(R"(lost node "c")"));
   begin({.survives_leader = false});
   cluster.kill(0);
   cluster.run(1s);
-  for (const std::size_t i : {1, 2, 3}) EXPECT_THAT(failure(i), HasSubstr("lost the leader"));
+  for (const std::size_t i : {1U, 2U, 3U}) EXPECT_THAT(failure(i), HasSubstr("lost the leader"));
 }
 
 TEST_F(FourNodes, UnderThatPolicyANodeThatNeverComesIsNamedOnAllTheOthers) {
   cluster = SimulatedCluster(4, {.join_timeout = 10s, .survives_follower = false});
-  for (const std::size_t i : {0, 1, 3}) cluster.start(i);
+  for (const std::size_t i : {0U, 1U, 3U}) cluster.start(i);
   cluster.run(11s);
-  for (const std::size_t i : {0, 1, 3}) {
+  for (const std::size_t i : {0U, 1U, 3U}) {
     EXPECT_THAT(failure(i), HasSubstr(R"(gave up after 10 s of waiting for node "c")"));
     EXPECT_THAT(failure(i), Not(HasSubstr(R"("b")")));
   }
 }
 
 TEST_F(FourNodes, AShowStartsWithoutItsFirstNodeOnceThatIsOverdue) {
-  for (const std::size_t i : {3, 2, 1}) cluster.start(i);
+  for (const std::size_t i : {3U, 2U, 1U}) cluster.start(i);
   cluster.run(59s);
   EXPECT_TRUE(cluster.leaders().empty());
   cluster.run(2s);

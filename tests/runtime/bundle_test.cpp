@@ -30,6 +30,7 @@ class Bundles : public testing::Test {
 TEST_F(Bundles, HoldWhatTheSceneNamesAndAreReadAlikeWhereThoseFilesAreNot) {
   const Loaded<Scene> here = load_scene(write_site("site"));
   std::vector<std::string> names;
+  names.reserve(here.bundle.files.size());
   for (const BundleFile& file : here.bundle.files) names.push_back(file.path.filename());
   EXPECT_THAT(names, testing::UnorderedElementsAre("show.toml", "Tri.OBJ", "TRI.mtl"));
   deposit(here.bundle, store);

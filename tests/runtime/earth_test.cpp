@@ -84,7 +84,7 @@ TEST(Earth, MistakesInItsTablesAreNamedWithTheirLines) {
            {"earth = { origin = [0, 0, 0], time = 2026-01-01T10:00:00 }", "with its zone"},
            {"camera.geodetic = [0, 0, 0]", "needs the scene to have an [earth]"},
            {"[[cloud]]\nbase = 1", "needs the scene to have an [earth]"},
-           {flat_earth + "sky.zenith = [0, 0, 0]", "\"sky\" has no effect beside \"earth\""},
+           {flat_earth + "sky.zenith = [0, 0, 0]", R"("sky" has no effect beside "earth")"},
            {flat_earth + "cloud = [{ base = 500, top = 400 }]",
             "\"top\" must be a number from 510"},
            {"earth.origin = [0, 0, 0]\nterrain.elevation = 'gone.tif'",

@@ -39,6 +39,7 @@ class Shoot {
 TEST(LightPoints, DoNotShimmerAsTheyCrossPixelsAndFadeSteadilyWithRange) {
   Shoot shoot(telescope(32, 4), darkness + "light = [{ intensity = 300, color = [1, 0.5, 0] }]");
   std::vector<double> totals;
+  totals.reserve(16);
   for (int i = 0; i < 16; ++i)
     totals.push_back(total_light(shoot.from({i * 0.11, i * 0.07, 500})).r);
   std::cout << "light points vary by " << std::ranges::max(totals) / std::ranges::min(totals) - 1

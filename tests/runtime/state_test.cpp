@@ -16,8 +16,10 @@ SceneState three_entities() {
 
 SceneState any_state() {
   const auto number = [] { return *rc::gen::element(0.0, -0.0, 1.0, 0.1, -6.4e6); };
-  SceneState state{
-      .time_s = number(), .viewer = {{{number(), 0, number()}}, 1, {}}, .entities = {}};
+  SceneState state{.time_s = number(), .viewer = {}, .entities = {}};
+  state.vantage.place.position = {number(), 0, number()};
+  for (int i = *rc::gen::inRange(0, 4); i > 0; --i)
+    state.actors.emplace_back(Actor{.opacity = number()}).parts.resize(*rc::gen::inRange(0U, 2U));
   state.conditions.visibility_m = number();
   const int count = *rc::gen::inRange(0, 12);
   for (int i = 0; i < count; ++i) {
@@ -56,7 +58,7 @@ TEST(State, ADeltaCutShortAnywhereChangesNothing) {
 TEST(State, NonsenseIsRefused) {
   for (const auto spoil : std::initializer_list<void (*)(SceneState&)>{
            [](SceneState& s) { s.time_s = NAN; },
-           [](SceneState& s) { s.viewer.room.position.y = INFINITY; },
+           [](SceneState& s) { s.vantage.place.position.y = INFINITY; },
            [](SceneState& s) { s.entities[1].parent = 1; },
            [](SceneState& s) { s.entities[2].transform.scale.z = 0; }}) {
     SceneState bad = three_entities();

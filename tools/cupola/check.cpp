@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
@@ -24,6 +25,19 @@ void print_as_json(const display::Rig& rig, const std::vector<std::string>& warn
          {"arcmin_per_pixel", tidy(resolution.median)},
          {"arcmin_per_pixel_range", {tidy(resolution.finest), tidy(resolution.coarsest)}}});
   }
+  // Each goes in at its place in the file. Its size is its mirror's.
+  for (const display::HeadsetSpec& headset : rig.headsets) {
+    const auto earlier = [&](const auto& other) { return other.place.line < headset.place.line; };
+    const glm::ivec2 size = headset.mirror ? headset.mirror->size : glm::ivec2(0);
+    report["outputs"].insert(report["outputs"].begin() +
+                                 std::ranges::count_if(rig.outputs, earlier) +
+                                 std::ranges::count_if(rig.headsets, earlier),
+                             Json{{"name", headset.name},
+                                  {"node", rig.nodes[headset.node].name},
+                                  {"size", {size.x, size.y}},
+                                  {"type", "xr"},
+                                  {"eyes", 2}});
+  }
   for (const display::NodeSpec& node : rig.nodes) {
     report["nodes"].push_back({{"name", node.name}, {"host", node.host}, {"port", node.port}});
   }
@@ -34,7 +48,8 @@ void print_text(const display::Rig& rig) {
   const auto counted = [](std::size_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
   };
-  fmt::print("{}: {} on {}, at {} Hz\n", rig.file, counted(rig.outputs.size(), "output"),
+  fmt::print("{}: {} on {}, at {} Hz\n", rig.file,
+             counted(rig.outputs.size() + rig.headsets.size(), "output"),
              counted(rig.nodes.size(), "node"), rig.rate_hz);
   for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
     const display::OutputSpec& output = rig.outputs[i];
@@ -45,6 +60,9 @@ void print_text(const display::Rig& rig) {
         output.stereo == display::Stereo::none ? "mono" : "stereo", output.type,
         rig.nodes[output.node].name, resolution.median, resolution.finest, resolution.coarsest);
   }
+  for (const display::HeadsetSpec& headset : rig.headsets)
+    fmt::print("  {:<24} stereo xr        on {}, at its runtime's size\n", headset.name,
+               rig.nodes[headset.node].name);
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <charconv>
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -10,44 +9,10 @@
 #include "cupola/display/detail/toml_reader.hpp"
 
 #include "commands.hpp"
+#include "option_types.hpp"
 
 namespace cupola::tool {
 namespace {
-
-/// All of `text` as a number from `least` to `most`. Unlike CLI11's own, this refuses NaN.
-template <typename Number>
-Number number_in(const std::string& option, std::string_view text, Number least, Number most) {
-  while (text.starts_with(' ') || text.starts_with('+')) text.remove_prefix(1);
-  Number value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size() ||
-      !(value >= least && value <= most)) {
-    throw CLI::ValidationError(
-        option, fmt::format("\"{}\" is not a {}number from {} to {}", text,
-                            std::is_integral_v<Number> ? "whole " : "", least, most));
-  }
-  return value;
-}
-
-template <typename Target, typename Number>
-CLI::Option* add_number(CLI::App& app, const std::string& name, Target& target, Number least,
-                        Number most, const std::string& help) {
-  return app.add_option_function<std::string>(
-      name, [=, &target](const std::string& text) { target = number_in(name, text, least, most); },
-      help);
-}
-
-template <typename Target>
-CLI::Option* add_text(CLI::App& app, const std::string& name, Target& target,
-                      const std::string& help) {
-  return app.add_option_function<std::string>(
-      name,
-      [=, &target](const std::string& text) {
-        if (text.empty()) throw CLI::ValidationError(name, "it is empty");
-        target = text;
-      },
-      help);
-}
 
 display::Pose parse_camera(const std::string& text) {
   const std::vector<std::string> parts = CLI::detail::split(text, ',');
@@ -59,26 +24,7 @@ display::Pose parse_camera(const std::string& text) {
   return {{v[0], v[1], v[2]}, display::rotation_from_degrees({v[3], v[4], v[5]})};
 }
 
-/// Sets `target` to the value of its enumeration that stands where the given word does in `words`.
-template <typename Enum, typename Target>
-void add_choice(CLI::App& app, const std::string& name, Target& target,
-                const display::detail::Names& words, const std::string& help) {
-  const auto choose = [=, &target](const std::string& text) {
-    const auto found = std::ranges::find(words, text);
-    if (found == words.end()) {
-      throw CLI::ValidationError(
-          name, fmt::format("\"{}\" is not {} or {}", text,
-                            fmt::join(words.begin(), words.end() - 1, ", "), words.back()));
-    }
-    target = static_cast<Enum>(found - words.begin());
-  };
-  app.add_option_function<std::string>(name, choose, help)
-      ->type_name(fmt::to_string(fmt::join(words, "|")));
-}
-
-CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& help,
-                      RigChoice& rig, Invocation& invocation) {
-  CLI::App& command = *app.add_subcommand(name, help);
+void add_rig(CLI::App& command, RigChoice& rig, Invocation& invocation) {
   add_text(command, "RIG", rig.file, "A rig file, or any format that Cupola imports")
       ->required()
       ->type_name("");
@@ -86,7 +32,20 @@ CLI::App& add_command(CLI::App& app, const std::string& name, const std::string&
       ->type_name("F");
   command.add_flag("--local", rig.local, "Put every node on this machine, whatever its address");
   command.add_flag("-v,--verbose", invocation.verbose, "Log more");
+}
+
+CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& help,
+                      RigChoice& rig, Invocation& invocation) {
+  CLI::App& command = *app.add_subcommand(name, help);
+  add_rig(command, rig, invocation);
   return command;
+}
+
+void add_detail(CLI::App& command, runtime::ViewOptions& view) {
+  add_choice<runtime::Quality>(command, "--quality", view.quality, {"low", "medium", "high"},
+                               "By default medium; low suits a software renderer");
+  add_choice<runtime::Culling>(command, "--cull", view.culling, {"none", "frustum", "occlusion"},
+                               "What to leave undrawn; by default occlusion");
 }
 
 void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view) {
@@ -113,10 +72,7 @@ void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view)
       ->type_name("HH:MM|DATE");
   add_number(command, "--visibility", view.visibility_m, 1.0, 1e9, "In place of the scene's own")
       ->type_name("METRES");
-  add_choice<runtime::Quality>(command, "--quality", view.quality, {"low", "medium", "high"},
-                               "By default medium; low suits a software renderer");
-  add_choice<runtime::Culling>(command, "--cull", view.culling, {"none", "frustum", "occlusion"},
-                               "What to leave undrawn; by default occlusion");
+  add_detail(command, view);
   add_choice<display::Pattern>(command, "--pattern", view.pattern,
                                {display::pattern_names.begin(), display::pattern_names.end()},
                                "Show a test pattern in place of the scene");
@@ -155,21 +111,43 @@ std::vector<std::string> arguments_of(const CLI::App& command, bool elsewhere) {
     if (option->count() == 0) continue;
     if (elsewhere && among(name, {"--key", "--insecure", "--ssh-config", "--program"})) continue;
     std::string value = option->results().back();
-    if (elsewhere && among(name, {"RIG", "--scene", "--capture", "--stats", "--cache"}))
+    if (elsewhere && among(name, {"RIG", "--scene", "--capture", "--stats", "--cache", "--record"}))
       value = std::filesystem::absolute(value);
     if (name == "RIG") {
       rig = value;
     } else {
-      arguments.push_back(name + '=' + value);
+      arguments.push_back(fmt::format("{}={}", name == "FILE" ? "--replay" : name, value));
     }
   }
   arguments.insert(arguments.end(), {"--", rig});
   return arguments;
 }
 
-void add_show(CLI::App& command, Run& run) {
+void add_inputs(CLI::App& command, runtime::Inputs& inputs) {
+  add_address(command, "--cigi", inputs.cigi, "Listen here for a CIGI host");
+  add_address(command, "--cigi-reply", inputs.cigi_reply, "Send Start of Frame and responses here");
+  add_choice<runtime::CigiTiming>(command, "--cigi-timing", inputs.cigi_timing,
+                                  {"auto", "synchronous", "asynchronous"},
+                                  "Whether each frame waits for the host");
+  add_address(command, "--fgfs", inputs.fgfs,
+              "Listen here for FlightGear's or JSBSim's native FDM");
+  add_address(command, "--xplane", inputs.xplane, "Ask the X-Plane there for its position");
+  add_address(command, "--dis", inputs.dis, "Listen here for DIS traffic");
+  CLI::Option* opentrack = add_address(command, "--opentrack", inputs.opentrack,
+                                       "Listen here for OpenTrack's head poses");
+  add_address(command, "--osc-tracker", inputs.osc_tracker, "Listen here for OSC head poses")
+      ->excludes(opentrack);
+}
+
+CLI::Option* add_speed(CLI::App& command, Run& run) {
+  return add_number(command, "--speed", run.options.replay_speed, 0.01, 1000.0,
+                    "Play this many times as fast")
+      ->type_name("F");
+}
+
+/// What a live show and a replay have in common.
+void add_presenting(CLI::App& command, Run& run) {
   runtime::RunOptions& options = run.options;
-  add_view(command, run.scene, options.view);
   command.add_flag("--headless", options.headless, "Open no windows");
   add_number(command, "--frames", options.frames, std::uint64_t{1}, std::uint64_t{1} << 53,
              "Stop the whole cluster after this many frames")
@@ -186,12 +164,38 @@ void add_show(CLI::App& command, Run& run) {
   add_cache(command, run.cache);
 }
 
+void add_show(CLI::App& command, Run& run) {
+  add_view(command, run.scene, run.options.view);
+  add_presenting(command, run);
+  add_inputs(command, run.options.inputs);
+  add_text(command, "--record", run.options.record, "Record the show, for cupola replay")
+      ->type_name("FILE");
+}
+
+void add_replay(CLI::App& app, Run& run, Invocation& invocation) {
+  CLI::App& command = *app.add_subcommand("replay", "Show a recording on any rig");
+  add_text(command, "FILE", run.replay, "What --record wrote")->required()->type_name("");
+  add_rig(command, run.rig, invocation);
+  add_text(command, "--node", run.node, "Be this one node, in this process")->type_name("NAME");
+  add_number(command, "--at", run.options.view.start_s, 0.0, 1e9, "Start this far into it")
+      ->type_name("SECONDS");
+  add_speed(command, run);
+  add_detail(command, run.options.view);
+  add_presenting(command, run);
+  command.callback([&] {
+    run.arguments = arguments_of(command, false);
+    invocation.command = run;
+  });
+}
+
 void add_run(CLI::App& app, Run& run, Invocation& invocation) {
   CLI::App& command =
       add_command(app, "run", "Start the rig's nodes on this machine", run.rig, invocation);
   add_text(command, "--node", run.node, "Be this one node, in this process")->type_name("NAME");
   add_show(command, run);
   // Between the launcher and its nodes only.
+  add_text(command, "--replay", run.replay, "")->group("");
+  add_speed(command, run)->group("");
   command.add_flag("--leashed", run.leashed)->group("");
   command.add_flag("--sent", run.sent)->group("");
   command.add_flag("--remote", run.remote)->group("");
@@ -333,6 +337,7 @@ std::optional<Invocation> parse_command_line(int argc, const char* const* argv) 
   Import to_import;
   Export to_export;
   add_run(app, run, invocation);
+  add_replay(app, run, invocation);
   add_launch(app, launch, invocation);
   add_status(app, status, invocation);
   add_stop(app, stop, invocation);

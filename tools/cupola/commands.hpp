@@ -40,6 +40,7 @@ struct SceneChoice {
 struct Run {
   RigChoice rig;
   SceneChoice scene;
+  std::optional<std::filesystem::path> replay;
   std::optional<std::string> node;
   runtime::RunOptions options;
   KeyChoice key;
@@ -129,6 +130,9 @@ void execute(const Export& command);
 
 /// Throws `display::InputError`.
 void require_distinct_ports(const display::Rig& rig);
+
+/// Throws `display::InputError` if the show would be recorded over a file.
+void require_new_recording(const Run& run);
 
 void log_warnings(const std::vector<std::string>& warnings);
 

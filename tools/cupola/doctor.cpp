@@ -63,7 +63,8 @@ void examine_this_machine(const Doctor& doctor) {
   std::vector<display::OutputSpec> outputs;
   std::ranges::copy_if(rig.outputs, std::back_inserter(outputs),
                        [&](const display::OutputSpec& output) { return output.node == node; });
-  if (!outputs.empty()) examine_graphics(outputs, doctor.headless, found);
+  if (!outputs.empty() || display::headset_of(rig, node) != nullptr)
+    examine_graphics(outputs, doctor.headless, found);
   std::optional<net::StandIn> stand_in;
   try {
     stand_in.emplace(net::Roster{runtime::members_of(rig), parcel.key}, node);

@@ -11,6 +11,7 @@ void execute(const Launch& launch) {
   const auto loaded = runtime::load_rig(run.rig.file);
   const display::Rig rig = run.rig.adapt(*loaded.value);
   require_distinct_ports(rig);
+  require_new_recording(run);
   const std::optional<net::Key> key = run.key.for_rig(rig);
   LaunchPlan plan{.roster = {runtime::members_of(rig), key},
                   .nodes = {},

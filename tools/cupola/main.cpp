@@ -1,4 +1,5 @@
 #include <cstdio>
+#include <cstdlib>
 
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
@@ -34,6 +35,8 @@ void log_warnings(const std::vector<std::string>& warnings) {
 
 int main(int argc, char** argv) {
   using namespace cupola::tool;
+  // OpenXR's loader would repeat its complaint at every try. Cupola says it once, with the cure.
+  setenv("XR_LOADER_DEBUG", "none", 0);
   bool leashed = false;
   try {
     const auto invocation = parse_command_line(argc, argv);

@@ -6,6 +6,8 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "cupola/runtime/recording.hpp"
+
 #include "commands.hpp"
 #include "launching/launcher.hpp"
 #include "signals.hpp"
@@ -61,7 +63,9 @@ void supervise(const Run& run, const runtime::Loaded<display::Rig>& loaded,
   runtime::deposit(loaded.bundle, plan.store);
   for (const std::string& name : names) {
     const auto command = [&](std::vector<std::string> words) {
-      words.insert(words.begin(), {own_program(), "run", "--node=" + name, "--leashed"});
+      words.insert(words.begin(), {"run", "--node=" + name, "--leashed"});
+      const std::vector<std::string> program = own_command();
+      words.insert(words.begin(), program.begin(), program.end());
       if (name != names.front()) words.emplace_back("--quiet-files");
       words.insert(words.end(), run.arguments.begin(), run.arguments.end());
       return words;
@@ -74,8 +78,13 @@ void supervise(const Run& run, const runtime::Loaded<display::Rig>& loaded,
 void be_node(Run run, runtime::NodeFiles files) {
   const std::size_t node = display::find_node(*files.rig.value, *run.node);
   choose_display(files.rig.value->nodes[node], run.remote);
-  if (!files.store && files.rig.value->nodes.size() > 1)
+  if (!files.store && (files.rig.value->nodes.size() > 1 || run.replay))
     files.store.emplace(run.cache.value_or(usual_cache()));
+  if (run.replay) {
+    run.options.replay = std::make_shared<runtime::Recording>(*run.replay);
+    if (!run.options.quiet) log_warnings(run.options.replay->warnings());
+    files.sent_scene = run.options.replay->unpack(*files.store);
+  }
   run.options.request = [&run] {
     return run.remote && stop_ordered() ? runtime::Request::stop : requested();
   };
@@ -95,6 +104,12 @@ void require_distinct_ports(const display::Rig& rig) {
     throw display::InputError(
         {}, clashes.front() + "\n  Give each node a port of its own, or add --local.");
   }
+}
+
+void require_new_recording(const Run& run) {
+  if (run.options.record && std::filesystem::exists(*run.options.record))
+    throw display::InputError({run.options.record->string()},
+                              "it is there already. Record to another name, or remove it.");
 }
 
 void execute(Run run) {
@@ -119,6 +134,7 @@ void execute(Run run) {
   require_distinct_ports(rig);
   if (!run.sent) run.options.key = run.key.for_rig(rig);
   if (!run.node) {
+    require_new_recording(run);
     const std::vector<std::string> names = nodes_here(rig);
     if (rig.nodes.size() > 1) return supervise(run, files.rig, names);
     run.node = names.front();

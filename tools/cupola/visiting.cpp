@@ -40,6 +40,7 @@ Answer ask(const net::Roster& roster, std::size_t node,
 std::vector<Answer> ask_all(const net::Roster& roster,
                             const std::function<void(net::Visit&)>& more) {
   std::vector<std::future<Answer>> asked;
+  asked.reserve(roster.members.size());
   for (std::size_t node = 0; node < roster.members.size(); ++node)
     asked.push_back(std::async(std::launch::async, [&, node] { return ask(roster, node, more); }));
   std::vector<Answer> answers;

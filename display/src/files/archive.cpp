@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <stdexcept>
+#include <utility>
 
 #include <fmt/core.h>
 #include <zip.h>
@@ -39,7 +40,7 @@ Archive::Archive(SourceFile file)
   if (count > max_members)
     file_->fail(0, fmt::format("it has {} members, and the limit is {}.", count, max_members));
   std::uint64_t room = std::max(free_expansion_bytes, max_expansion_ratio * file_->bytes.size());
-  for (zip_uint64_t i = 0; i < static_cast<zip_uint64_t>(count); ++i) {
+  for (zip_uint64_t i = 0; std::cmp_less(i, count); ++i) {
     zip_stat_t member;
     if (zip_stat_index(zip_.get(), i, 0, &member) != 0)
       file_->fail(0, "this zip file's directory is damaged.");

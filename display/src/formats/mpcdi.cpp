@@ -156,7 +156,9 @@ class Mpcdi::ViewBuilder {
   /// Top row first.
   std::optional<FloatImage> read_grid() {
     auto file = file_of("geometryWarpFile");
-    if (!file && files_ == nullptr && (file = package_.member(region_.id + ".pfm"))) {
+    const bool unlisted = !file && files_ == nullptr;
+    if (unlisted) file = package_.member(region_.id + ".pfm");
+    if (unlisted && file) {
       note(fmt::format(
           "the manifest names no files, so {}.pfm is taken as its warp, and it has no blend.",
           excerpt(region_.id)));

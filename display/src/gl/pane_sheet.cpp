@@ -13,15 +13,6 @@ gl::Texture texture_of(const Image<Texel>& image, GLenum format) {
   return texture;
 }
 
-std::optional<Plane> flat_picture(const OutputSpec& output, const Viewport& viewport) {
-  if (viewport.warp || glm::any(viewport.flip)) return {};
-  if (const auto* perspective = std::get_if<Perspective>(&viewport.optics))
-    return perspective->from_eye;
-  const auto* wall = std::get_if<Wall>(&viewport.optics);
-  if (wall == nullptr || output.omnidirectional) return {};
-  return *wall;
-}
-
 }  // namespace
 
 PaneSheet::PaneSheet(const Rig& rig, std::size_t output, const Pane& pane) {

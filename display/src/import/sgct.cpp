@@ -78,20 +78,19 @@ class SgctImporter {
           .line = window->line,
           .node = name};
       read_window(*window, output);
-      read_views(*window, source_of(*window, windows), output);
+      read_views(*window, *source_of(*window, windows), output);
       draft_.outputs.push_back(std::move(output));
     }
   }
 
   /// The window whose picture this one shows: usually itself.
-  static const Element& source_of(const Element& window,
+  static const Element* source_of(const Element& window,
                                   const std::vector<const Element*>& siblings) {
     const int wanted = window.whole("blitwindowid", -1, 1'000'000, -1);
-    if (wanted < 0) return window;
+    if (wanted < 0) return &window;
     window.pass_over({"viewports", "viewport", "draw3d"});
     for (std::size_t i = 0; i < siblings.size(); ++i) {
-      if (siblings[i]->whole("id", 0, 1'000'000, static_cast<int>(i)) == wanted)
-        return *siblings[i];
+      if (siblings[i]->whole("id", 0, 1'000'000, static_cast<int>(i)) == wanted) return siblings[i];
     }
     window.need("blitwindowid").fail(fmt::format("no window of this node has the id {}.", wanted));
   }

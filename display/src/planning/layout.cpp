@@ -128,6 +128,7 @@ class Search {
     std::erase_if(layout, [](const Group& group) { return group.patches.empty(); });
     for (Group& group : layout) {
       std::vector<Sight> sights;
+      sights.reserve(group.patches.size());
       for (const std::uint32_t i : group.patches) sights.push_back(sights_[i]);
       group.room_from_view = best_facing(sights, natural_frame(group.patches));
     }

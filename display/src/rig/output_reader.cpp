@@ -67,6 +67,53 @@ OutputSpec read_common(const Table& table, std::string_view type, Reading& readi
   return output;
 }
 
+void require_new_name(const Table& table, const std::string& name, const Rig& rig) {
+  const auto refuse_among = [&](const auto& others) {
+    for (const auto& twin : others) {
+      if (twin.name == name)
+        table.fail("name", fmt::format("the output on line {} is already called \"{}\".",
+                                       twin.place.line, name));
+    }
+  };
+  refuse_among(rig.outputs);
+  refuse_among(rig.headsets);
+}
+
+void read_headset(const Table& table, Reading& reading) {
+  table.allow({"name", "node", "type", "space", "position", "orientation", "world_scale",
+               "resolution", "samples", "speed", "mirror", "size", "window"});
+  Rig& rig = reading.rig;
+  HeadsetSpec headset;
+  headset.name = read_name(table);
+  require_new_name(table, headset.name, rig);
+  headset.place = table.place();
+  if (table.has("node")) headset.node = reading.node_names.find(table, "node");
+  if (const HeadsetSpec* other = headset_of(rig, headset.node))
+    table.fail(
+        "node",
+        fmt::format(
+            R"(this node has the headset "{}" already. Give each headset a node of its own.)",
+            other->name));
+  headset.standing = table.choice("space", {"seated", "standing"}, 0) == 1;
+  const Pose usual = headset.standing ? Pose{} : rig.viewer.pose;
+  headset.origin = {table.vec3("position", room_m, usual.position),
+                    table.has("orientation") ? read_orientation(table) : usual.rotation};
+  headset.world_scale = table.number("world_scale", {1e-6, 1e6}, 1);
+  headset.resolution = table.number("resolution", {0.01, 4}, 1);
+  headset.samples = table.integer("samples", {1, 16}, headset.samples);
+  if (table.has("speed")) headset.speed_m_s = table.number("speed", {0, 1e9});
+  if (table.flag("mirror", table.has("size") || table.has("window"))) {
+    OutputSpec& mirror = headset.mirror.emplace();
+    mirror.name = headset.name;
+    mirror.place = headset.place;
+    mirror.size = table.has("size") ? table.ivec2("size", {1, 8192}) : glm::ivec2(1280, 720);
+    mirror.window = read_window(table.table("window"));
+    // The monitor's rate must hold up neither the headset nor the cluster.
+    mirror.window.vsync = false;
+  }
+  rig.headsets.push_back(std::move(headset));
+}
+
 void add_output(const Table& table, OutputSpec output, Rig& rig) {
   const glm::ivec2 size = output.size;
   if (size.x * size.y > max_output_pixels) {
@@ -81,11 +128,7 @@ void add_output(const Table& table, OutputSpec output, Rig& rig) {
   if (output.omnidirectional && panes_of(output).front().eye == Eye::centre) {
     table.fail("omnidirectional", R"("omnidirectional" has no effect without "stereo" or "eye".)");
   }
-  const auto twin = std::ranges::find(rig.outputs, output.name, &OutputSpec::name);
-  if (twin != rig.outputs.end()) {
-    table.fail("name", fmt::format("the output on line {} is already called \"{}\".",
-                                   twin->place.line, output.name));
-  }
+  require_new_name(table, output.name, rig);
   for (const OutputSpec& other : rig.outputs) {
     if (other.name + ".right" != output.name && output.name + ".right" != other.name) continue;
     table.fail(
@@ -203,7 +246,8 @@ void read_monitor_wall(const Table& table, Reading& reading) {
 
 void read_output(const Table& table, Reading& reading) {
   if (table.has("viewport")) return read_several_viewports(table, reading);
-  const std::string_view type = read_type(table, {"mpcdi", "monitor_wall"});
+  const std::string_view type = read_type(table, {"mpcdi", "monitor_wall", "xr"});
+  if (type == "xr") return read_headset(table, reading);
   if (type == "monitor_wall") return read_monitor_wall(table, reading);
   table.allow(with_output_keys(viewport_keys(type)));
   OutputSpec output = read_common(table, type, reading);

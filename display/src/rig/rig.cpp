@@ -44,15 +44,25 @@ std::size_t find_node(const Rig& rig, std::string_view name) {
                                            detail::suggestion(name, known)));
 }
 
+const HeadsetSpec* headset_of(const Rig& rig, std::size_t node) {
+  const auto found = std::ranges::find(rig.headsets, node, &HeadsetSpec::node);
+  return found != rig.headsets.end() ? &*found : nullptr;
+}
+
 Rig scaled(Rig rig, double factor) {
   if (!(factor > 0 && factor <= 1)) {
     throw InputError({}, fmt::format("the scale must be above 0 and at most 1, not {}.", factor));
   }
   const auto scale = [&](glm::ivec2 v) { return glm::ivec2(glm::round(glm::dvec2(v) * factor)); };
-  for (OutputSpec& output : rig.outputs) {
+  const auto shrink = [&](OutputSpec& output) {
     const glm::ivec2 eyes = packing(output.stereo);
     output.size = glm::max(scale(output.size / eyes), 1) * eyes;
     if (output.window.position) output.window.position = scale(*output.window.position);
+  };
+  std::ranges::for_each(rig.outputs, shrink);
+  for (HeadsetSpec& headset : rig.headsets) {
+    headset.resolution *= factor;
+    if (headset.mirror) shrink(*headset.mirror);
   }
   return rig;
 }
@@ -62,6 +72,11 @@ Rig localised(Rig rig) {
     rig.nodes.front().host.clear();
   } else {
     give_local_ports(rig.nodes);
+  }
+  for (HeadsetSpec& headset : rig.headsets) {
+    if (headset.mirror)
+      headset.mirror->window = {
+          .position = {}, .monitor = {}, .vsync = false, .place = headset.place};
   }
   const auto columns = static_cast<std::size_t>(std::ceil(std::sqrt(rig.outputs.size())));
   glm::ivec2 corner(0);
@@ -91,6 +106,20 @@ std::vector<glm::dvec3> lit_directions(const OutputSpec& output, const Head& hea
     }
   }
   return directions;
+}
+
+bool is_one_flat_view(const Rig& rig) {
+  if (rig.outputs.size() != 1 || rig.outputs[0].viewports.size() != 1) return false;
+  return flat_picture(rig.outputs[0], rig.outputs[0].viewports[0]).has_value();
+}
+
+std::optional<Plane> flat_picture(const OutputSpec& output, const Viewport& viewport) {
+  if (viewport.warp || glm::any(viewport.flip)) return {};
+  if (const auto* perspective = std::get_if<Perspective>(&viewport.optics))
+    return perspective->from_eye;
+  const auto* wall = std::get_if<Wall>(&viewport.optics);
+  if (wall == nullptr || output.omnidirectional) return {};
+  return *wall;
 }
 
 std::vector<Pane> panes_of(const OutputSpec& output) {

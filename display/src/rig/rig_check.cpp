@@ -175,7 +175,7 @@ std::vector<std::string> warnings_for(const Rig& rig) {
     check_coverage(rig, team, warnings);
     if (team.members.size() > 1) check_overlaps(team, warnings);
   }
-  if (rig.outputs.empty()) {
+  if (rig.outputs.empty() && rig.headsets.empty()) {
     warnings.push_back(located({rig.file}, "the rig has no [[output]], so nothing will be shown."));
   }
   return warnings;

@@ -5,6 +5,7 @@
 #include <xxhash.h>
 
 #include "cupola/display/detail/files.hpp"
+#include "cupola/display/detail/tracker_reader.hpp"
 
 #include "rig/reading.hpp"
 
@@ -14,7 +15,8 @@ namespace {
 constexpr int newest_format = 1;
 constexpr std::size_t max_name_bytes = 64;
 
-void read_address(const Table& table, NodeSpec& node) {
+template <typename Listener>
+void read_address(const Table& table, Listener& node) {
   const std::string address = table.text("address");
   const std::size_t colon = address.rfind(':');
   node.host = address.substr(0, colon);
@@ -31,11 +33,6 @@ void read_address(const Table& table, NodeSpec& node) {
                                       "65535, as in \"127.0.0.1:20401\" or \"[::1]:20401\".",
                                       address));
   }
-  if (node.host == "0.0.0.0" || node.host == "::") {
-    table.fail(
-        "address",
-        "the address must be the one at which the other nodes reach this node, not a wildcard.");
-  }
 }
 
 NodeSpec read_node(const Table& table, bool alone) {
@@ -44,6 +41,11 @@ NodeSpec read_node(const Table& table, bool alone) {
   node.name = read_name(table);
   node.place = table.place("address");
   if (!alone || table.has("address")) read_address(table, node);
+  if (node.host == "0.0.0.0" || node.host == "::") {
+    table.fail(
+        "address",
+        "the address must be the one at which the other nodes reach this node, not a wildcard.");
+  }
   node.ssh = table.text("ssh", "");
   node.display = table.text("display", "");
   return node;
@@ -83,9 +85,31 @@ void read_settings(const Table& root, Rig& rig) {
                scene.number("scale", {1e-9, 1e9}, 1)};
 
   rig.cluster = read_cluster(root.table("cluster"), rig.rate_hz);
+  rig.tracker = detail::read_tracker(root.table("tracker"));
 }
 
 }  // namespace
+
+TrackerSpec detail::read_tracker(const Table& table) {
+  table.allow({"protocol", "address", "path", "position", "orientation", "scale", "angle_scale",
+               "min_cutoff", "beta", "predict"});
+  TrackerSpec tracker;
+  if (table.has("address")) read_address(table, tracker);
+  if (table.has("address") || table.has("protocol"))
+    tracker.protocol =
+        static_cast<TrackerSpec::Protocol>(table.choice("protocol", {"opentrack", "osc"}));
+  tracker.osc_path = table.text("path", tracker.osc_path);
+  if (!tracker.osc_path.starts_with('/')) table.fail("path", R"(an OSC path starts with "/".)");
+  if (table.has("position")) tracker.position = table.vec3("position", room_m);
+  tracker.rotation = read_orientation(table);
+  tracker.scale = table.has_number("scale") ? glm::dvec3(table.number("scale", {-1000, 1000}))
+                                            : table.vec3("scale", {-1000, 1000}, tracker.scale);
+  tracker.angle_scale = table.vec3("angle_scale", {-100, 100}, tracker.angle_scale);
+  tracker.min_cutoff_hz = table.number("min_cutoff", {0.01, 1e6}, tracker.min_cutoff_hz);
+  tracker.beta = table.number("beta", {0, 1e6}, tracker.beta);
+  tracker.predict_s = table.number("predict", {0, 0.2}, tracker.predict_s);
+  return tracker;
+}
 
 SourceFile Reading::load(const std::string& written) {
   SourceFile file = load_source(detail::path_beside(rig.file, written));
@@ -111,7 +135,8 @@ glm::dquat read_orientation(const Table& table) {
 
 Rig parse_rig(std::string_view text, const std::string& file, std::vector<int> lines) {
   const Table root = Table::parse(text, file, newest_format, std::move(lines));
-  root.allow({"format", "rate", "viewer", "scene", "cluster", "screen", "node", "output"});
+  root.allow(
+      {"format", "rate", "viewer", "scene", "cluster", "tracker", "screen", "node", "output"});
   const auto nodes = root.tables("node", max_tables);
   const auto screens = root.tables("screen", max_tables);
   const auto outputs = root.tables("output", max_tables);

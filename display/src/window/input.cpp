@@ -44,6 +44,7 @@ void Input::listen_to(GLFWwindow* window) {
 void Input::on_key(GLFWwindow* window, int key, int action) {
   if (key == GLFW_KEY_UNKNOWN) return;
   if (key == GLFW_KEY_ESCAPE) glfwSetWindowShouldClose(window, GLFW_TRUE);
+  if (key == GLFW_KEY_SPACE && action == GLFW_PRESS) pending_.pause = !pending_.pause;
   held_[static_cast<std::size_t>(key)] = action != GLFW_RELEASE;
   tapped_ |= held_;
 }

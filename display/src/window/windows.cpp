@@ -1,6 +1,7 @@
 #include "cupola/display/windows.hpp"
 
 #include <algorithm>
+#include <array>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -52,31 +53,34 @@ struct Window {
   bool synced = false;  ///< Its swap waits for vsync.
   /// Framebuffers are not shared between contexts. This one goes with the window's own.
   GLuint reader = 0;
+  bool staged = false;
   bool size_reported = false;
 };
 
 /// Copies the picture to the back buffer, keeping its shape if the window has another.
-void copy_to(Window& window, const Output& output) {
-  const glm::ivec2 size = output.spec().size;
+void copy_to(Window& window, std::span<const GLuint> pages, glm::ivec2 size) {
+  glfwMakeContextCurrent(window.handle.get());
   glm::ivec2 room(0);
   glfwGetFramebufferSize(window.handle.get(), &room.x, &room.y);
   if (room != size && !std::exchange(window.size_reported, true)) {
     spdlog::warn("the window of \"{}\" is {}x{}, not {}x{}, so its picture is scaled to fit.",
-                 output.spec().name, room.x, room.y, size.x, size.y);
+                 std::get<0>(window.shape), room.x, room.y, size.x, size.y);
   }
   const glm::dvec2 ratio = glm::dvec2(room) / glm::dvec2(size);
   const glm::ivec2 fitted = glm::round(glm::dvec2(size) * std::min(ratio.x, ratio.y));
   const glm::ivec2 corner = (room - fitted) / 2;
   glClearColor(0, 0, 0, 1);
-  for (std::size_t page = 0; page < output.page_count(); ++page) {
+  for (std::size_t page = 0; page < pages.size(); ++page) {
     glNamedFramebufferDrawBuffer(0, page == 0 ? GL_BACK_LEFT : GL_BACK_RIGHT);
     glClear(GL_COLOR_BUFFER_BIT);
     // Attaching it anew is what makes another context's drawing visible to this one.
-    glNamedFramebufferTexture(window.reader, GL_COLOR_ATTACHMENT0, output.texture(page), 0);
+    glNamedFramebufferTexture(window.reader, GL_COLOR_ATTACHMENT0, pages[page], 0);
     glBlitNamedFramebuffer(window.reader, 0, 0, 0, size.x, size.y, corner.x, corner.y,
                            corner.x + fitted.x, corner.y + fitted.y, GL_COLOR_BUFFER_BIT,
                            fitted == size ? GL_NEAREST : GL_LINEAR);
   }
+  glFinish();
+  window.staged = true;
 }
 
 }  // namespace
@@ -175,11 +179,15 @@ std::unique_ptr<Context> Windows::make_context() const {
 void Windows::stage(std::span<const Output> outputs) {
   const KeepContext keep;
   for (std::size_t i = 0; i < std::min(outputs.size(), parts_->windows.size()); ++i) {
-    Window& window = parts_->windows[i];
-    glfwMakeContextCurrent(window.handle.get());
-    copy_to(window, outputs[i]);
-    glFinish();
+    const Output& output = outputs[i];
+    const std::array pages{output.texture(), output.texture(output.page_count() - 1)};
+    copy_to(parts_->windows[i], std::span(pages).first(output.page_count()), output.spec().size);
   }
+}
+
+void Windows::stage_last(unsigned texture, glm::ivec2 size) {
+  const KeepContext keep;
+  copy_to(parts_->windows.back(), std::span(&texture, 1), size);
 }
 
 void Windows::stand_aside() { parts_->set_at_barrier(false); }
@@ -189,8 +197,8 @@ void Windows::present() {
   const KeepContext keep;
   for (const bool synced : {true, false}) {
     bool any = false;
-    for (const Window& window : parts_->windows) {
-      if (window.synced != synced) continue;
+    for (Window& window : parts_->windows) {
+      if (window.synced != synced || !std::exchange(window.staged, false)) continue;
       glfwMakeContextCurrent(window.handle.get());
       glfwSwapBuffers(window.handle.get());
       any = true;

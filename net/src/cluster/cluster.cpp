@@ -27,7 +27,7 @@ struct Cluster::Parts {
   Parts(const ClusterSettings& settings, std::function<void()> callback)
       : meanwhile(std::move(callback)), links(settings), lock(links.lock()) {
     if (settings.roster.members.size() > 1)
-      keeper = std::jthread([this](auto stop) { keep(stop); });
+      keeper = std::jthread([this](const std::stop_token& stop) { keep(stop); });
   }
 
   void keep(const std::stop_token& stop) {
@@ -40,7 +40,7 @@ struct Cluster::Parts {
 
   /// Runs the caller's own code, which may take any time and may use the cluster.
   template <typename Action>
-  static void without(Baton& baton, Action action) {
+  static void without(Baton& baton, const Action& action) {
     baton.unlock();
     action();
     baton.lock();
@@ -183,14 +183,17 @@ std::optional<Frame> Cluster::next_frame(const Leadership& leadership) {
   return {};
 }
 
-std::optional<Release> Cluster::await_swap(std::uint64_t state_hash) {
+std::optional<Release> Cluster::await_swap(std::uint64_t state_hash, Bytes note) {
+  if (note.size() > max_note_bytes)
+    throw std::length_error(
+        fmt::format("a note has {} bytes, and the limit is {}.", note.size(), max_note_bytes));
   Parts& p = *parts_;
   const Seconds drawing = Clock::now() - p.frame_began;
   Parts::Baton baton(p.mutex);
   p.lock.attend();
   // A leader first counts those who were ready before it, so that none of them is called slow.
   if (p.lock.status().standing.role == Role::leading && !p.parted) p.links.serve(Clock::now());
-  p.lock.drawn(state_hash);
+  p.lock.drawn(state_hash, std::move(note));
   if (!p.parted) p.links.settle();
   p.wait(baton, [&] { return !p.lock.in_frame(); });
   const std::optional<Release> release = p.lock.take_release();

@@ -70,24 +70,24 @@ Door::~Door() {
 }
 
 Door::News Door::take_news() {
-  const std::lock_guard guard(mutex_);
+  const std::scoped_lock guard(mutex_);
   return std::exchange(news_, {});
 }
 
 void Door::lost(std::size_t member) {
-  const std::lock_guard guard(mutex_);
+  const std::scoped_lock guard(mutex_);
   if (member < self_) lost_.push_back(member);
 }
 
 void Door::set_report(Report report) {
   report.version = CUPOLA_VERSION;
-  const std::lock_guard guard(mutex_);
+  const std::scoped_lock guard(mutex_);
   report_ = std::move(report);
 }
 
 void Door::share(std::vector<Digest> digests) {
   std::ranges::sort(digests);
-  const std::lock_guard guard(mutex_);
+  const std::scoped_lock guard(mutex_);
   shared_ = std::move(digests);
 }
 
@@ -107,7 +107,7 @@ void Door::run() {
 
 void Door::place_calls() {
   {
-    const std::lock_guard guard(mutex_);
+    const std::scoped_lock guard(mutex_);
     for (const std::size_t member : std::exchange(lost_, {})) next_call_[member] = Clock::now();
   }
   for (std::size_t member = 0; member < next_call_.size(); ++member) {
@@ -128,7 +128,7 @@ void Door::hear_answer(LinkId link, std::size_t member) {
   const auto* refusal = answer ? std::get_if<Refusal>(&*answer) : nullptr;
   if (refusal == nullptr && !(end && end->mismatch)) return;
   next_call_[member] = Clock::now() + call_interval_after_refusal;
-  const std::lock_guard guard(mutex_);
+  const std::scoped_lock guard(mutex_);
   news_.refusals.emplace_back(member, refusal != nullptr ? refusal->reason : end->why);
 }
 
@@ -222,7 +222,7 @@ void Door::hand_over(LinkId link, std::size_t member) {
   sockets_.channel(link).allow_large();
   Sockets::LooseLink loose = sockets_.release(link);
   {
-    const std::lock_guard guard(mutex_);
+    const std::scoped_lock guard(mutex_);
     news_.links.emplace_back(member, std::move(loose));
   }
   knock_();
@@ -241,6 +241,8 @@ void Door::expire() {
   std::size_t visitors = 0;
   const auto now = Clock::now();
   // The newest first, so that it is the oldest who make room.
+  // NOLINTNEXTLINE(modernize-loop-convert): Clang 14, which builds the fuzzers, cannot reverse a
+  // view.
   for (auto entry = guests_.rbegin(); entry != guests_.rend(); ++entry) {
     const auto& [link, guest] = *entry;
     const auto age = now - guest.since;

@@ -64,9 +64,10 @@ std::optional<Frame> Lock::take_frame() {
   return std::exchange(inbox_, {});
 }
 
-void Lock::drawn(std::uint64_t state_hash) {
+void Lock::drawn(std::uint64_t state_hash, Bytes note) {
   if (!in_hand_) return;
-  if (!round_) return send({me().leader}, Ready{*in_hand_, state_hash});
+  if (!round_) return send({me().leader}, Ready{*in_hand_, state_hash, std::move(note)});
+  peers_[self_].note = std::move(note);
   round_->state_hash = state_hash;
   round_->slowest = self_;
 }

@@ -155,6 +155,8 @@ Turn Lock::begin_turn() {
   Turn turn{.number = 0, .edition = offer_.now.id, .not_before_s = {}, .term = me().ticket};
   for (std::size_t i = 0; i < peers_.size(); ++i) {
     const bool joins = may_seat(i, turn.edition);
+    if ((peers_[i].seated != 0 || i == self_) && !peers_[i].note.empty())
+      turn.notes.push_back({i, peers_[i].note});
     turn.needs_snapshot |= joins;
     if (!joins && i != self_) continue;
     const Status& had = *view_[i];
@@ -206,6 +208,7 @@ void Lock::on_ready(std::size_t peer, const Ready& ready) {
   if (!round_ || peers_[peer].seated == 0 || ready.number != round_->number) return;
   peers_[peer].ready = true;
   peers_[peer].state_hash = ready.state_hash;
+  peers_[peer].note = ready.note;
   round_->slowest = peer;
 }
 

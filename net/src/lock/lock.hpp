@@ -69,7 +69,7 @@ class Lock {
   void publish(const Turn& turn, Step step);
 
   [[nodiscard]] std::optional<Frame> take_frame();
-  void drawn(std::uint64_t state_hash);
+  void drawn(std::uint64_t state_hash, Bytes note = {});
   /// Whether the frame that was taken may yet be released.
   [[nodiscard]] bool in_frame() const { return in_hand_.has_value(); }
   [[nodiscard]] std::optional<Release> take_release() { return std::exchange(release_, {}); }
@@ -100,6 +100,7 @@ class Lock {
     std::uint32_t seated = 0;
     bool ready = false;
     std::uint64_t state_hash = 0;
+    Bytes note;
     Nanoseconds benched_until{0};
   };
 

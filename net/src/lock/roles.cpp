@@ -32,9 +32,9 @@ void Lock::become(Role role, std::size_t leader) {
   inbox_.reset();
   in_hand_.reset();
   me().clear_from.reset();
-  for (std::size_t i = 0; i < peers_.size(); ++i) {
-    peers_[i].offered = peers_[i].seated = 0;
-    if (peers_[i].linked) peers_[i].asked = clock_;
+  for (Peer& peer : peers_) {
+    peer.offered = peer.seated = 0;
+    if (peer.linked) peer.asked = clock_;
   }
   // Followers must hear of each step, even if the next comes at once.
   announce();

@@ -33,9 +33,8 @@ using LinkPtr = std::shared_ptr<Link>;
 
 /// IPv4 if there is any, so that every node picks the same address.
 tcp::endpoint first_of(const tcp::resolver::results_type& found) {
-  const auto v4 = std::find_if(found.begin(), found.end(), [](const auto& entry) {
-    return entry.endpoint().address().is_v4();
-  });
+  const auto v4 = std::ranges::find_if(
+      found, [](const auto& entry) { return entry.endpoint().address().is_v4(); });
   return *(v4 != found.end() ? v4 : found.begin());
 }
 
@@ -239,7 +238,7 @@ std::vector<LinkId> Sockets::poll(Clock::time_point deadline) {
   for (int handlers = 0; handlers < most_handlers_at_once && p.io.poll_one() != 0;) ++handlers;
   std::vector<LinkId> found = std::exchange(p.stirred, {});
   std::ranges::sort(found);
-  found.erase(std::unique(found.begin(), found.end()), found.end());
+  found.erase(std::ranges::unique(found).begin(), found.end());
   std::erase_if(found, [&](LinkId id) { return !p.links.contains(id); });
   return found;
 }

@@ -37,6 +37,7 @@ struct Draw {
 struct Ready {
   std::uint64_t number = 0;
   std::uint64_t state_hash = 0;
+  Bytes note{};
 };
 struct Swap {
   std::uint64_t number = 0;

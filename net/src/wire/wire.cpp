@@ -29,7 +29,7 @@ auto fields_of(T& m) {
   if constexpr (one_of<T, Refusal>) return std::tie(m.reason);
   if constexpr (one_of<T, Draw>)
     return std::tie(m.number, m.epoch, m.edition, m.time_s, m.ticket, m.last_swap, m.delta);
-  if constexpr (one_of<T, Ready>) return std::tie(m.number, m.state_hash);
+  if constexpr (one_of<T, Ready>) return std::tie(m.number, m.state_hash, m.note);
   if constexpr (one_of<T, Swap>) return std::tie(m.number, m.nodes, m.slowest, m.slowest_took);
   if constexpr (one_of<T, Stop>) return std::tie(m.failure);
   if constexpr (one_of<T, Standing>)

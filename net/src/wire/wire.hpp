@@ -12,7 +12,7 @@
 // Messages as bytes.
 namespace cupola::net {
 
-constexpr std::uint16_t protocol_version = 2;
+constexpr std::uint16_t protocol_version = 3;
 constexpr std::size_t header_bytes = 12;
 constexpr std::size_t max_text_bytes = 2000;
 /// The limit on every message but a frame, an offer and a piece of a file.

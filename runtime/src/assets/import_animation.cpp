@@ -73,8 +73,8 @@ void import_deformation(const aiMesh& source, std::span<const std::uint32_t> ori
     for (const aiVertexWeight& pull : std::span(bone->mWeights, bone->mNumWeights)) {
       // The four strongest are kept.
       Influence& on = influences.at(pull.mVertexId);
-      const auto weakest =
-          static_cast<int>(std::min_element(&on.weights.x, &on.weights.x + 4) - &on.weights.x);
+      int weakest = 0;
+      for (int i = 1; i < 4; ++i) weakest = on.weights[i] < on.weights[weakest] ? i : weakest;
       if (!(pull.mWeight > on.weights[weakest] && pull.mWeight < 1e6F)) continue;
       on.weights[weakest] = pull.mWeight;
       on.joints[weakest] = static_cast<unsigned>(mesh.joints.size());

@@ -35,7 +35,8 @@ void limit_memory() {
   std::signal(SIGALRM, SIG_DFL);
   alarm(static_cast<unsigned>(limit.count()));
   // A failed assertion prints before it aborts, and the user is to get one clear message.
-  dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
+  if (const int null = open("/dev/null", O_WRONLY | O_CLOEXEC); null >= 0)
+    dup2(null, STDERR_FILENO);
   // A socket that this process kept open would outlive the node's closing it.
   close_range(STDERR_FILENO + 1, static_cast<unsigned>(out) - 1, 0);
   close_range(static_cast<unsigned>(out) + 1, ~0U, 0);

@@ -132,6 +132,41 @@ void keep_compatible_animations(Model& model) {
   });
 }
 
+std::vector<ActorMesh> meshes_of(const Scene& scene, const Actor& actor) {
+  if (actor.kind >= scene.kinds.size()) return {};
+  const Kind& kind = scene.kinds[actor.kind];
+  const Model& model = scene.models[kind.model];
+  std::vector<glm::dmat4> nodes;
+  if (!model.animations.empty() || !actor.parts.empty()) {
+    nodes = stance_of(model, actor.animation_s).parent_from_node;
+    for (const PartState& part : actor.parts) {
+      if (part.node < nodes.size())
+        nodes[part.node] *= part.visible ? matrix_of({part.pose}) : glm::dmat4(0);
+    }
+    nodes = chained(model, std::move(nodes));
+  }
+  const glm::dmat4 world_from_model = matrix_of(actor.transform) * matrix_of(kind.transform);
+  std::vector<ActorMesh> meshes;
+  for (const Part& part : model.parts) {
+    const glm::dmat4& place = nodes.empty() || part.node < 0
+                                  ? part.model_from_mesh
+                                  : nodes[static_cast<std::size_t>(part.node)];
+    if (place[3].w != 0) meshes.push_back({kind.model, part.mesh, world_from_model * place});
+  }
+  return meshes;
+}
+
+Box Poses::bounds_of(std::uint32_t model, std::uint32_t mesh) const {
+  const Model& own = scene_.models[model];
+  const bool turns = own.materials[own.meshes[mesh].material].billboard != Billboard::none;
+  Box bounds;
+  for (const Vertex& vertex : vertices_of(model, mesh)) {
+    bounds.add(turns ? glm::vec3(glm::length(vertex.position)) : vertex.position);
+    if (turns) bounds.add(-bounds.high);
+  }
+  return bounds;
+}
+
 Poses::Poses(const Scene& scene) : scene_(scene), lively_(scene.entities.size()) {
   for (std::uint32_t i = 0; i < scene.models.size(); ++i) {
     if (runtime::is_lively(scene.models[i])) by_model_[i] = {};

@@ -5,11 +5,22 @@
 
 #include "cupola/runtime/scene.hpp"
 
+#include "assets/shapes.hpp"
+
 // Models in motion. This needs no OpenGL.
 namespace cupola::runtime {
 
 /// Drops each animation that moves a node which an earlier one moves.
 void keep_compatible_animations(Model& model);
+
+struct ActorMesh {
+  std::uint32_t model = 0;
+  std::uint32_t mesh = 0;
+  glm::dmat4 world_from_mesh{1};
+};
+
+/// Those of its meshes that are not hidden.
+[[nodiscard]] std::vector<ActorMesh> meshes_of(const Scene& scene, const Actor& actor);
 
 /// Where the parts of every model and entity are in one state.
 class Poses {
@@ -37,6 +48,8 @@ class Poses {
     return deformed != shapes_.end() ? deformed->second
                                      : scene_.models[model].meshes[mesh].vertices;
   }
+  /// In the mesh's frame. That of a billboard holds it whichever way it turns.
+  [[nodiscard]] Box bounds_of(std::uint32_t model, std::uint32_t mesh) const;
 
  private:
   const Scene& scene_;

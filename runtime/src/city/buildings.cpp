@@ -111,6 +111,7 @@ class Builder {
   void add_lid(const Outline& outline, Level level, glm::vec4 colour) {
     if (level.scale.x == 0 || level.scale.y == 0) return;
     std::vector<Vertex> lid;
+    lid.reserve(outline.size());
     for (std::size_t i = 0; i < outline.size(); ++i) {
       lid.push_back({.position = corner(outline, i, level), .colour = colour});
     }
@@ -122,7 +123,7 @@ class Builder {
     const glm::vec3 rise = corners[3] - corners[0];
     const std::array<glm::vec2, 4> uv{{{0, 0}, {1, 0}, {1, 1}, {0, 1}}};
     std::vector<Vertex> vertices;
-    for (std::size_t i = 0; i < (corners[2] == corners[3] ? 3 : 4); ++i) {
+    for (std::size_t i = 0; i < (corners[2] == corners[3] ? 3U : 4U); ++i) {
       // Measured along the foot of the wall, so that columns of windows stay straight on a taper.
       const float u = glm::dot(corners[i] - corners[0], along) / glm::dot(along, along);
       vertices.push_back({.position = corners[i],

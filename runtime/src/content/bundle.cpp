@@ -111,13 +111,15 @@ net::Bytes encode_manifest(const Manifest& manifest) {
   put_bundle(out, manifest.rig);
   put_bundle(out, manifest.scene);
   out.put(manifest.quality);
+  out.put(manifest.any_weather);
   return bytes;
 }
 
 Manifest decode_manifest(std::span<const std::byte> bytes) {
   try {
     ByteReader in(bytes);
-    Manifest manifest{get_bundle(in), get_bundle(in), in.get<Quality>()};
+    Manifest manifest{get_bundle(in), get_bundle(in), in.get<Quality>(),
+                      in.get<std::uint8_t>() != 0};
     if (manifest.quality > Quality::high) throw net::detail::Malformed("its quality is unknown");
     in.expect_end();
     return manifest;

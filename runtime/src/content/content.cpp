@@ -33,7 +33,8 @@ bool copied_from(const std::vector<BundleFile>& own, const net::FileId& id,
 
 net::Edition edition_of(const Manifest& manifest, const net::Edition& before) {
   const std::array ids{manifest.rig.id, manifest.scene.id,
-                       static_cast<std::uint64_t>(manifest.quality)};
+                       static_cast<std::uint64_t>(manifest.quality),
+                       std::uint64_t{manifest.any_weather}};
   net::Edition edition{.id = XXH3_64bits(ids.data(), sizeof(ids)) | 1,
                        .rigs = before.rigs,
                        .manifest = encode_manifest(manifest)};

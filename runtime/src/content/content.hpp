@@ -12,9 +12,16 @@ struct Content {
   Loaded<display::Rig> rig;  ///< As this node has adapted it.
   Loaded<Scene> scene;
   Quality quality = Quality::medium;
+  bool any_weather = false;  ///< Whatever the scene says, as when an option brings a CIGI host.
   net::Edition edition;
 
-  [[nodiscard]] Manifest manifest() const { return {rig.bundle, scene.bundle, quality}; }
+  [[nodiscard]] bool has_any_weather() const {
+    return any_weather || scene.value->host.inputs.cigi;
+  }
+
+  [[nodiscard]] Manifest manifest() const {
+    return {rig.bundle, scene.bundle, quality, any_weather};
+  }
 };
 
 /// The edition of this rig and scene that follows `before`, which may be none.

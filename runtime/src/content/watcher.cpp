@@ -44,7 +44,7 @@ Watcher::Watcher(Watched rig, Watched scene, std::optional<net::Store> store,
       }) {}
 
 Watcher::Edit Watcher::take_edit() {
-  const std::lock_guard guard(mutex_);
+  const std::scoped_lock guard(mutex_);
   return std::exchange(edit_, {});
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "headset/head_note.hpp"
+
 namespace cupola::runtime {
 
 Director::Director(const net::Turn& turn, const World& world, Content content,
@@ -12,6 +14,14 @@ Director::Director(const net::Turn& turn, const World& world, Content content,
       content_(std::move(content)),
       simulation_(simulate(content_, world.frame ? world.state.pattern : options.view.pattern)) {
   if (world.frame) simulation_->resume(world.state);
+  if (options.replay) {
+    player_.emplace(
+        *options.replay,
+        world.frame ? world.state.time_s : options.replay->time_s(0) + options.view.start_s,
+        options.replay_speed, options.fixed_step);
+  } else {
+    hosts_.emplace(options, content_, world.frame ? &world.state : nullptr);
+  }
   restart_clock(turn, world);
 }
 
@@ -51,6 +61,7 @@ net::Step Director::step(const net::Turn& turn, const World& world, const Conten
     edited->fly_on_from(*simulation_);
     simulation_ = std::move(edited);
     const double old_rate_hz = rate_hz();
+    if (hosts_) hosts_->change_to(content);
     content_ = content;
     if (rate_hz() != old_rate_hz) restart_clock(turn, world);
   }
@@ -63,9 +74,14 @@ net::Step Director::step(const net::Turn& turn, const World& world, const Conten
     first_time_s_ += *turn.not_before_s - time_s;
     time_s = *turn.not_before_s;
   }
-  const SceneState& state = simulation_->step(time_s, controls);
-  net::Step made{time_s, encode_delta(world.state, state)};
-  if (turn.needs_snapshot) made.snapshot = encode_delta({}, state);
+  state_ = player_ ? player_->step(time_s, controls) : simulation_->step(time_s, controls);
+  if (hosts_) {
+    hosts_->steer(state_, turn.number);
+    state_.viewer = viewer_of(state_.vantage, *content_.rig.value);
+    add_heads(turn.notes, state_);
+  }
+  net::Step made{time_s, encode_delta(world.state, state_)};
+  if (turn.needs_snapshot) made.snapshot = encode_delta({}, state_);
   return made;
 }
 

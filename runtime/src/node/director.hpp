@@ -6,7 +6,9 @@
 #include "cupola/runtime/simulation.hpp"
 
 #include "content/content.hpp"
+#include "host/hosts.hpp"
 #include "node/pacer.hpp"
+#include "recording/player.hpp"
 
 namespace cupola::runtime {
 
@@ -25,6 +27,14 @@ class Director {
 
   [[nodiscard]] std::uint32_t term() const { return term_; }
   [[nodiscard]] net::Clock::time_point due() const;
+  /// A replay that nobody can wind back has shown its last frame.
+  [[nodiscard]] bool is_over() const { return options_.headless && player_ && player_->at_end(); }
+
+  /// Whether nothing else has a claim on the room, so that it can go where a headset's wearer does.
+  [[nodiscard]] bool may_move_room() const {
+    return hosts_ && !hosts_->has_the_view() && !options_.view.camera;
+  }
+  void move_room(const Pose& pose) { simulation_->move_room(pose); }
 
   /// `content` is that of the turn's edition.
   [[nodiscard]] net::Step step(const net::Turn& turn, const World& world, const Content& content,
@@ -40,6 +50,9 @@ class Director {
   std::uint32_t term_;
   Content content_;
   std::unique_ptr<Simulation> simulation_;
+  std::optional<Player> player_;
+  std::optional<Hosts> hosts_;  ///< Unless there is a player.
+  SceneState state_;
   std::optional<Pacer> pacer_;
   double first_time_s_ = 0;
   std::uint64_t first_frame_ = 0;

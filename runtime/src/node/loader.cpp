@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 
 #include "cupola/display/rig_check.hpp"
+#include "cupola/runtime/recording.hpp"
 #include "cupola/runtime/simulation.hpp"
 
 namespace cupola::runtime {
@@ -26,6 +27,14 @@ void log_warnings(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings) spdlog::warn(warning);
 }
 
+void require_earth_for(const Inputs& inputs, const Scene& scene,
+                       const std::filesystem::path& file) {
+  if (inputs.needs_earth() && !scene.earth)
+    throw display::InputError(
+        {file.string()},
+        "a host gives places on the Earth, so the scene needs an [earth] with an origin.");
+}
+
 }  // namespace
 
 Loader::Loader(const NodeFiles& files, const RunOptions& options,
@@ -33,6 +42,8 @@ Loader::Loader(const NodeFiles& files, const RunOptions& options,
     : files_(files), options_(options), settings_(settings), cluster_(cluster), stage_(stage) {
   own_.rig = files.rig;
   own_.quality = options.view.quality;
+  own_.any_weather =
+      options.replay ? options.replay->any_weather() : options.inputs.cigi.has_value();
   Watcher::Watched scene = read_own_scene();
   began_ = net::Clock::now();
   watcher_.emplace(Watcher::Watched{files.rig.bundle.main, files.rig.stamps}, std::move(scene),
@@ -44,17 +55,19 @@ Loader::~Loader() { stop_.request_stop(); }
 Watcher::Watched Loader::read_own_scene() {
   // A later node with no scene takes the leader's. Were it to start the demo when the first node is
   // slow to boot, that one would come up as a follower of the demo.
-  if (!files_.scene && settings_.self != 0) return {};
+  if (!files_.scene && !files_.sent_scene && settings_.self != 0) return {};
   Watcher::Watched watched{files_.scene.value_or(""), {}};
   try {
     own_.scene = files_.sent_scene ? load_scene(*files_.sent_scene, settings_.store.value())
                                    : load_scene(files_.scene, &watched.stamps);
+    require_earth_for(options_.inputs, *own_.scene.value, files_.scene.value_or(""));
   } catch (const display::InputError&) {
+    own_.scene = {};
     if (settings_.roster.members.size() == 1) throw;
     own_error_ = std::current_exception();
     return watched;
   }
-  watched.stamps = own_.scene.stamps;
+  if (files_.scene) watched.stamps = own_.scene.stamps;
   if (!options_.quiet) {
     log_warnings(display::warnings_for(*own_.rig.value));
     log_warnings(own_.scene.value->warnings);
@@ -74,6 +87,12 @@ display::Rig Loader::vetted(display::Rig edited) const {
       edited.cluster != files_.rig.value->cluster) {
     throw display::InputError({edited.file},
                               "its nodes or its [cluster] have changed, which needs a new start.");
+  }
+  for (std::size_t node = 0; node < edited.nodes.size(); ++node) {
+    if ((display::headset_of(edited, node) == nullptr) !=
+        (display::headset_of(*files_.rig.value, node) == nullptr))
+      throw display::InputError({edited.file},
+                                "a node has gained or lost a headset, which needs a new start.");
   }
   log_warnings(display::warnings_for(edited));
   return edited;
@@ -129,7 +148,11 @@ void Loader::start(const net::Wanted& wanted) {
 Content Loader::obtain(const net::Wanted& wanted, const std::vector<Content>& known,
                        const std::stop_token& stop) const {
   const Manifest manifest = decode_manifest(wanted.edition.manifest);
-  Content content{.rig = {}, .scene = {}, .quality = manifest.quality, .edition = wanted.edition};
+  Content content{.rig = {},
+                  .scene = {},
+                  .quality = manifest.quality,
+                  .any_weather = manifest.any_weather,
+                  .edition = wanted.edition};
   std::vector<BundleFile> own;
   for (const Content& other : known) {
     if (other.rig.value && other.rig.bundle.id == manifest.rig.id) content.rig = other.rig;
@@ -165,7 +188,8 @@ void Loader::advance() {
         std::optional<SceneState> rehearsal;
         if (job.in_show) rehearsal = Simulation(scene, rig, options_.view.camera).step(now_s);
         next->scenery->build(rig, outputs_of(rig, settings_.self), scene, options_.view.culling,
-                             {next->content.quality, pixel_angle_of(rig), options_.fixed_step},
+                             {next->content.quality, pixel_angle_of(rig), options_.fixed_step,
+                              next->content.has_any_weather()},
                              rehearsal);
       });
 }

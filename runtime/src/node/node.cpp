@@ -8,10 +8,12 @@
 #include "cupola/display/headless_context.hpp"
 #include "cupola/net/cluster.hpp"
 
+#include "headset/head_note.hpp"
 #include "node/director.hpp"
 #include "node/loader.hpp"
 #include "node/slow_watch.hpp"
 #include "node/statistics.hpp"
+#include "recording/recorder.hpp"
 
 namespace cupola::runtime {
 namespace {
@@ -64,9 +66,11 @@ class Node {
   /// Whatever can fail quickly comes first.
   void prepare() {
     if (options_.capture_directory) display::detail::prepare_directory(*options_.capture_directory);
+    if (options_.record)
+      display::detail::prepare_directory(std::filesystem::absolute(*options_.record).parent_path());
     if (options_.statistics_directory)
       statistics_.emplace(*options_.statistics_directory, name_of(settings_.self));
-    stage_.emplace(*files_.rig.value, settings_.self, options_.headless);
+    stage_.emplace(*files_.rig.value, settings_.self, options_.headless, options_.view.culling);
     loader_.emplace(files_, options_, settings_, cluster_, *stage_);
     reach(Milestone::loaded);
   }
@@ -77,16 +81,23 @@ class Node {
         .step = [&](const net::Turn& turn) { return direct(turn); }};
     while (const auto frame = cluster_.next_frame(leadership)) {
       take_on(*frame);
+      if (HeadsetThread* headset = stage_->headset())
+        headset->show(loader_->showing()->content, world_.state, frame->number);
       Scenery& scenery = *loader_->showing()->scenery;
       scenery.draw(world_.state);
+      const std::optional<HeadsetReport> headset = hear_headset(frame->number);
       stage_->stage(scenery);
       const std::uint64_t hash = hash_of(world_.state);
       const auto drawn = Clock::now();
-      const auto release = cluster_.await_swap(hash);
+      const auto release =
+          cluster_.await_swap(hash, note_of(headset ? headset->head : std::nullopt));
       if (!release) continue;
       stage_->present();
-      record(*frame, hash, drawn, *release);
-      if (options_.frames && frame->number + 1 >= options_.frames) cluster_.stop();
+      record(*frame, hash, drawn, *release, headset);
+      if (options_.record && director_) keep(frame->number);
+      if ((options_.frames && frame->number + 1 >= options_.frames) ||
+          (director_ && director_->is_over()))
+        cluster_.stop();
     }
   }
 
@@ -99,7 +110,28 @@ class Node {
     }
     // As late as can be, so that a key pressed during the wait is in this frame.
     (void)stage_->poll();
+    if (stage_->headset() != nullptr && world_.frame && director_->may_move_room()) {
+      if (const auto travel = stage_->headset()->take_travel()) director_->move_room(*travel);
+    }
     return director_->step(turn, world_, content, stage_->take_controls());
+  }
+
+  /// It waits only for a headset that is all there is to show.
+  std::optional<HeadsetReport> hear_headset(std::uint64_t frame) {
+    HeadsetThread* headset = stage_->headset();
+    if (headset == nullptr) return {};
+    HeadsetReport report = headset->report();
+    if (!is_one_headset(*files_.rig.value)) return report;
+    for (; report.awaited && report.showed != frame && report.state != "ended" && !is_interrupted();
+         report = headset->report())
+      headset->wait(std::chrono::milliseconds(2));
+    if (!report.failure.empty()) throw std::runtime_error(report.failure);
+    if (report.state == "ended") cluster_.stop();
+    return report;
+  }
+
+  bool is_interrupted() {
+    return (options_.request && options_.request() != Request::none) || !stage_->poll();
   }
 
   void take_on(const net::Frame& frame) {
@@ -112,11 +144,20 @@ class Node {
     apply_delta(world_.state, frame.delta);
     if (world_.state.entities.size() != loader_->showing()->content.scene.value->entities.size())
       throw std::runtime_error("the leader's state has other entities than its scene.");
+    world_.state.viewer = viewer_of(world_.state.vantage, *loader_->showing()->content.rig.value);
     world_.frame = frame.number;
   }
 
+  /// A recording holds one scene, so an edit of that starts another.
+  void keep(std::uint64_t frame) {
+    const Content& content = loader_->showing()->content;
+    if (std::exchange(recorded_scene_, content.scene.bundle.id) != content.scene.bundle.id)
+      recorder_.emplace(*options_.record, content.scene.bundle, content.any_weather, files_.store);
+    recorder_->append(frame, world_.state);
+  }
+
   void record(const net::Frame& frame, std::uint64_t hash, Clock::time_point drawn,
-              const net::Release& release) {
+              const net::Release& release, const std::optional<HeadsetReport>& headset) {
     const auto presented = Clock::now();
     cluster_.presented(presented);
     if (!std::exchange(has_presented_, true)) reach(Milestone::showing);
@@ -133,7 +174,7 @@ class Node {
     statistics_->append({frame.number, frame.edition, hash, world_.state.time_s, world_.received,
                          drawn, presented, production.scenery->work(), release,
                          name_of(release.leader),
-                         late ? std::optional(name_of(release.slowest)) : std::nullopt});
+                         late ? std::optional(name_of(release.slowest)) : std::nullopt, headset});
   }
 
   /// Keeps the windows responsive and the loading going, also while there are no frames.
@@ -144,11 +185,21 @@ class Node {
       left_ = true;
       return cluster_.leave("it was told to leave");
     }
+    // Another node may need the ports that it listens on.
+    if (cluster_.role() != net::Role::leading) director_.reset();
     if (cluster_.role() < net::Role::following) stage_->stand_aside();
     loader_->poll();
   }
 
-  void capture(const std::filesystem::path& directory) const {
+  void capture(const std::filesystem::path& directory) {
+    if (HeadsetThread* headset = stage_->headset()) {
+      if (const auto eyes = headset->finish())
+        display::write_png(
+            directory /
+                (display::headset_of(*loader_->showing()->content.rig.value, settings_.self)->name +
+                 ".png"),
+            *eyes);
+    }
     for (const display::Output& output : loader_->showing()->scenery->outputs()) {
       for (std::size_t page = 0; page < output.page_count(); ++page) {
         display::write_png(directory / (display::page_name(output.spec(), page) + ".png"),
@@ -171,6 +222,8 @@ class Node {
   std::optional<Stage> stage_;
   std::optional<Loader> loader_;
   std::optional<Director> director_;
+  std::optional<Recorder> recorder_;
+  std::optional<std::uint64_t> recorded_scene_;
   SlowWatch slow_watch_;
   World world_;
   bool has_presented_ = false;
@@ -181,6 +234,7 @@ class Node {
 
 std::vector<net::Member> members_of(const display::Rig& rig) {
   std::vector<net::Member> members;
+  members.reserve(rig.nodes.size());
   for (const display::NodeSpec& spec : rig.nodes)
     members.push_back({spec.name, spec.host, spec.port});
   return members;

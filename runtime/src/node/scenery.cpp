@@ -10,6 +10,7 @@ void Scenery::build(const display::Rig& rig, std::span<const std::size_t> output
                     const Scene& scene, Culling culling, const Detail& detail,
                     const std::optional<SceneState>& rehearsal) {
   if (outputs.empty()) return;
+  takes_tangents_ = display::is_one_flat_view(rig);
   context_->make_current();
   try {
     // On a software renderer, multisampling takes more time than all the rest.
@@ -32,9 +33,15 @@ void Scenery::draw(const SceneState& state) {
   context_->make_current();
   drew_scene_ = state.pattern == display::Pattern::none;
   if (drew_scene_) renderer_->begin_frame(state);
+  const auto draw_tile = [&](display::TileView tile) {
+    if (const glm::dvec4 asked = state.vantage.tangents;
+        takes_tangents_ && asked.x < asked.y && asked.z < asked.w)
+      tile.frustum = {tile.frustum.eye, glm::dmat3(1), asked.x, asked.y, asked.z, asked.w};
+    renderer_->draw(tile);
+  };
   for (display::Output& output : outputs_) {
     if (drew_scene_) {
-      output.draw(state.viewer.head, [&](const display::TileView& tile) { renderer_->draw(tile); });
+      output.draw(state.viewer.head, draw_tile);
     } else {
       output.draw(state.pattern, state.time_s);
     }

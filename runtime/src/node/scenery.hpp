@@ -46,6 +46,7 @@ class Scenery {
   std::unique_ptr<display::Context> context_;
   std::vector<display::Output> outputs_;
   std::optional<Renderer> renderer_;
+  bool takes_tangents_ = false;
   bool drew_scene_ = false;
 };
 

@@ -14,11 +14,34 @@ std::vector<std::size_t> outputs_of(const display::Rig& rig, std::size_t node) {
   return own;
 }
 
-Stage::Stage(const display::Rig& rig, std::size_t node, bool headless)
+bool is_one_headset(const display::Rig& rig) {
+  return rig.nodes.size() == 1 && rig.outputs.empty() && !rig.headsets.empty();
+}
+
+Stage::Stage(const display::Rig& rig, std::size_t node, bool headless, Culling culling)
     : node_(node), headless_(headless) {
-  if (specs_in(rig).empty()) return;
-  first_ = make_scenery(rig);
-  if (windows_) windows_->open(specs_in(rig));
+  if (!specs_in(rig).empty()) first_ = make_scenery(rig);
+  if (display::headset_of(rig, node) != nullptr)
+    headset_.emplace(node, make_context(rig), culling, is_one_headset(rig));
+  open_windows(rig);
+}
+
+std::unique_ptr<display::Context> Stage::make_context(const display::Rig& rig) {
+  if (!headless_ && !windows_) windows_.emplace(rig.cluster.swap_barrier);
+  std::unique_ptr<display::Context> context =
+      headless_ ? std::make_unique<display::HeadlessContext>() : windows_->make_context();
+  context->release();
+  return context;
+}
+
+void Stage::open_windows(const display::Rig& rig) {
+  if (!windows_) return;
+  std::vector<display::OutputSpec> specs = specs_in(rig);
+  const display::HeadsetSpec* headset = display::headset_of(rig, node_);
+  const bool mirrored = headset != nullptr && headset->mirror;
+  if (mirrored) specs.push_back(*headset->mirror);
+  windows_->open(specs);
+  has_mirror_ = mirrored;
 }
 
 std::vector<display::OutputSpec> Stage::specs_in(const display::Rig& rig) const {
@@ -35,15 +58,12 @@ std::unique_ptr<Scenery> Stage::make_scenery(const display::Rig& rig) {
     windows_->check(specs);
   }
   if (first_) return std::move(first_);
-  std::unique_ptr<display::Context> context =
-      headless_ ? std::make_unique<display::HeadlessContext>() : windows_->make_context();
-  context->release();
-  return std::make_unique<Scenery>(std::move(context));
+  return std::make_unique<Scenery>(make_context(rig));
 }
 
 void Stage::rearrange(const display::Rig& rig) {
   try {
-    if (windows_) windows_->open(specs_in(rig));
+    open_windows(rig);
   } catch (const std::runtime_error& error) {
     spdlog::error("{}\n  The windows stay as they were.", error.what());
   }
@@ -51,6 +71,9 @@ void Stage::rearrange(const display::Rig& rig) {
 
 void Stage::stage(const Scenery& scenery) {
   if (windows_) windows_->stage(scenery.outputs());
+  if (has_mirror_)
+    headset_->with_mirror(
+        [&](unsigned texture, glm::ivec2 size) { windows_->stage_last(texture, size); });
 }
 
 void Stage::present() {
@@ -58,7 +81,9 @@ void Stage::present() {
 }
 
 display::Controls Stage::take_controls() {
-  return windows_ ? windows_->take_controls() : display::Controls{};
+  display::Controls controls = windows_ ? windows_->take_controls() : display::Controls{};
+  if (headset_ && headset_->take_reset()) controls.reset = true;
+  return controls;
 }
 
 }  // namespace cupola::runtime

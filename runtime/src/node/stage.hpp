@@ -6,17 +6,22 @@
 
 #include "cupola/display/windows.hpp"
 
+#include "headset/headset_thread.hpp"
 #include "node/scenery.hpp"
 
 namespace cupola::runtime {
 
 [[nodiscard]] std::vector<std::size_t> outputs_of(const display::Rig& rig, std::size_t node);
 
-/// Where a node's pictures go: its windows, or nowhere. It outlasts each edit of the show.
+/// Whether a headset is all that the rig has. The show then goes at its pace, and ends with it.
+[[nodiscard]] bool is_one_headset(const display::Rig& rig);
+
+/// Where a node's pictures go: its windows, its headset, or nowhere. It outlasts each edit of the
+/// show.
 class Stage {
  public:
   /// Opens the node's windows, so that a machine which cannot draw says so at once.
-  Stage(const display::Rig& rig, std::size_t node, bool headless);
+  Stage(const display::Rig& rig, std::size_t node, bool headless, Culling culling);
 
   /// With a context if the node has outputs in this rig, and not yet built. Throws
   /// `std::runtime_error` if they cannot be shown here.
@@ -32,6 +37,8 @@ class Stage {
     if (windows_) windows_->stand_aside();
   }
 
+  [[nodiscard]] HeadsetThread* headset() { return headset_ ? &*headset_ : nullptr; }
+
   /// False once the user has closed a window.
   [[nodiscard]] bool poll() { return !windows_ || windows_->poll(); }
   [[nodiscard]] display::Controls take_controls();
@@ -39,10 +46,15 @@ class Stage {
  private:
   [[nodiscard]] std::vector<display::OutputSpec> specs_in(const display::Rig& rig) const;
 
+  [[nodiscard]] std::unique_ptr<display::Context> make_context(const display::Rig& rig);
+  void open_windows(const display::Rig& rig);
+
   std::size_t node_;
   bool headless_;
   std::optional<display::Windows> windows_;
   std::unique_ptr<Scenery> first_;
+  std::optional<HeadsetThread> headset_;
+  bool has_mirror_ = false;
 };
 
 }  // namespace cupola::runtime

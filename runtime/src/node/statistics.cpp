@@ -35,28 +35,32 @@ void Statistics::append(const FrameRecord& record) {
   if (!file_) return;
   using Json = nlohmann::ordered_json;
   const net::Release& release = record.release;
-  const Json fields{
-      {"frame", record.frame},
-      {"state", fmt::format("{:016x}", record.state_hash)},
-      {"time", record.time_s},
-      // On Linux the steady clock is CLOCK_MONOTONIC.
-      {"presented_ns", nanoseconds(record.presented)},
-      {"frame_ms", milliseconds(record.presented - record.started)},
-      {"draw_ms", milliseconds(record.drawn - record.started)},
-      {"objects_drawn", record.work.objects_drawn},
-      {"pixels_shaded", record.work.pixels_shaded},
-      {"pixels_lit", record.work.pixels_lit},
-      {"leader", record.leader},
-      {"epoch", release.epoch},
-      {"nodes", release.nodes},
-      {"edition", fmt::format("{:016x}", record.edition)},
-      {"slow", record.slow ? Json(*record.slow) : Json()},
-      {"leader_ns", release.to_leader_clock
-                        ? Json(nanoseconds(record.presented + *release.to_leader_clock))
-                        : Json()},
-      {"skew_ms", release.skew
-                      ? Json(milliseconds(std::chrono::round<Clock::duration>(*release.skew)))
-                      : Json()}};
+  const HeadsetReport headset = record.headset.value_or(HeadsetReport{});
+  Json fields{{"frame", record.frame},
+              {"state", fmt::format("{:016x}", record.state_hash)},
+              {"time", record.time_s},
+              // On Linux the steady clock is CLOCK_MONOTONIC.
+              {"presented_ns", nanoseconds(record.presented)},
+              {"frame_ms", milliseconds(record.presented - record.started)},
+              {"draw_ms", milliseconds(record.drawn - record.started)},
+              {"objects_drawn", record.work.objects_drawn + headset.objects_drawn},
+              {"pixels_shaded", record.work.pixels_shaded + headset.pixels},
+              {"pixels_lit", record.work.pixels_lit + headset.pixels},
+              {"leader", record.leader},
+              {"epoch", release.epoch},
+              {"nodes", release.nodes},
+              {"edition", fmt::format("{:016x}", record.edition)},
+              {"slow", record.slow ? Json(*record.slow) : Json()},
+              {"leader_ns", release.to_leader_clock
+                                ? Json(nanoseconds(record.presented + *release.to_leader_clock))
+                                : Json()},
+              {"skew_ms",
+               release.skew ? Json(milliseconds(std::chrono::round<Clock::duration>(*release.skew)))
+                            : Json()}};
+  if (record.headset)
+    fields["headset"] = {{"state", headset.state},
+                         {"frames", headset.frames},
+                         {"showed", headset.showed ? Json(*headset.showed) : Json()}};
   if (std::fputs((fields.dump() + '\n').c_str(), file_.get()) < 0 ||
       std::fflush(file_.get()) != 0) {
     spdlog::warn("{}: cannot write it: {}. The show goes on without statistics.", path_.string(),

@@ -9,6 +9,7 @@
 
 #include "cupola/net/frame.hpp"
 
+#include "headset/headset_thread.hpp"
 #include "node/scenery.hpp"
 
 namespace cupola::runtime {
@@ -27,6 +28,7 @@ struct FrameRecord {
   net::Release release;
   std::string leader;
   std::optional<std::string> slow;  ///< The node that made the frame late, if it was.
+  std::optional<HeadsetReport> headset;
 };
 
 /// A node's `<node>.jsonl`. Each line is flushed whole, so the file can be followed.

@@ -53,21 +53,32 @@ struct Queries::Parts {
     return entry->second = Bvh(boxes);
   }
 
+  /// Actors are numbered after the entities, and their bodies are in the world's frame.
+  const Actor* actor_at(std::size_t index) const {
+    return index < scene.entities.size() ? nullptr : &state.actors[index - scene.entities.size()];
+  }
+
   const Body& body_of(std::size_t entity) {
     const auto [entry, added] = bodies.try_emplace(entity);
     Body& body = entry->second;
     if (!added) return body;
     std::vector<Box> boxes;
-    for (const Instance& instance : scene.entities[entity].instances) {
-      const Model& model = scene.models[instance.model];
-      for (const Part& part : model.parts) {
-        const glm::dmat4 place =
-            matrix_of(instance.transform) * poses.model_from_mesh(entity, instance.model, part);
-        if (glm::determinant(place) == 0 ||
-            model.materials[model.meshes[part.mesh].material].billboard != Billboard::none)
-          continue;
-        body.pieces.push_back({instance.model, part.mesh, place});
-        boxes.push_back(transformed(triangles_of(instance.model, part.mesh).bounds(), place));
+    const auto add = [&](std::uint32_t index, std::uint32_t mesh, const glm::dmat4& place) {
+      const Model& model = scene.models[index];
+      if (glm::determinant(place) == 0 ||
+          model.materials[model.meshes[mesh].material].billboard != Billboard::none)
+        return;
+      body.pieces.push_back({index, mesh, place});
+      boxes.push_back(transformed(triangles_of(index, mesh).bounds(), place));
+    };
+    if (const Actor* actor = actor_at(entity)) {
+      for (const ActorMesh& own : meshes_of(scene, *actor))
+        add(own.model, own.mesh, own.world_from_mesh);
+    } else {
+      for (const Instance& instance : scene.entities[entity].instances) {
+        for (const Part& part : scene.models[instance.model].parts)
+          add(instance.model, part.mesh,
+              matrix_of(instance.transform) * poses.model_from_mesh(entity, instance.model, part));
       }
     }
     body.bvh = Bvh(boxes);
@@ -77,8 +88,11 @@ struct Queries::Parts {
   void place_all() {
     poses.update(state);
     std::erase_if(meshes, [&](const auto& entry) { return poses.shapes().contains(entry.first); });
-    std::erase_if(bodies, [&](const auto& entry) { return poses.is_lively(entry.first); });
+    std::erase_if(bodies, [&](const auto& entry) {
+      return entry.first >= scene.entities.size() || poses.is_lively(entry.first);
+    });
     placed = place_entities(state);
+    placed.resize(placed.size() + state.actors.size());
     std::vector<Box> boxes(placed.size());
     for (std::size_t i = 0; i < placed.size(); ++i) {
       if (placed[i].visible)
@@ -180,20 +194,26 @@ double Queries::height_of_terrain(double latitude_deg, double longitude_deg) con
 }
 
 std::optional<Hit> Queries::line_of_sight(glm::dvec3 from, glm::dvec3 to,
-                                          std::optional<std::size_t> ignored) {
+                                          std::optional<std::size_t> ignored,
+                                          std::optional<std::uint64_t> ignored_actor) {
   const Ray ray{from, to - from};
   if (!std::isfinite(glm::length(ray.along))) return {};
   Parts& p = *parts_;
   if (!p.entities) p.place_all();
   Nearest nearest;
   p.entities->trace(ray, nearest.t, [&](std::size_t entity) {
-    if (entity != ignored) p.trace_entity(ray, entity, nearest);
+    const Actor* actor = p.actor_at(entity);
+    if (actor != nullptr ? actor->id != ignored_actor && actor->kind != head_kind
+                         : entity != ignored)
+      p.trace_entity(ray, entity, nearest);
   });
   if (p.scene.terrain) p.trace_terrain(ray, nearest);
   if (!nearest.normal) return {};
+  const Actor* actor = nearest.entity ? p.actor_at(*nearest.entity) : nullptr;
   return Hit{from + ray.along * nearest.t,
              glm::faceforward(glm::normalize(*nearest.normal), ray.along, *nearest.normal),
-             glm::length(ray.along) * nearest.t, nearest.entity};
+             glm::length(ray.along) * nearest.t, actor != nullptr ? std::nullopt : nearest.entity,
+             actor != nullptr ? std::optional(actor->id) : std::nullopt};
 }
 
 std::optional<Hit> Queries::pick(glm::dvec3 from, glm::dvec3 direction) {

@@ -8,33 +8,34 @@ namespace {
 constexpr std::size_t most_sorted_indices = 300'000;
 constexpr std::size_t most_sorted_objects = 256;
 
-GpuInstance relative_to(const GpuObject& object, glm::dvec3 eye) {
-  GpuInstance instance = object.instance;
-  for (int axis = 0; axis < 3; ++axis) {
-    float& position = instance.rows[axis].w;
-    position = static_cast<float>(position - eye[axis] + object.position_low[axis]);
-  }
-  return instance;
-}
-
 }  // namespace
 
 BlendedPass::BlendedPass(const Scene& scene, const Poses& poses)
     : scene_(scene),
       poses_(poses),
       table_(scene, poses, true, 0),
-      buffer_(gl::make_buffer(table_.objects().size() * sizeof(GpuInstance))),
-      sorted_buffer_(gl::make_buffer(
-          table_.objects().empty() ? 0 : most_sorted_indices * sizeof(std::uint32_t))) {}
+      sorted_buffer_(gl::make_buffer(most_sorted_indices * sizeof(std::uint32_t))) {}
 
-void BlendedPass::begin_frame(std::span<const PlacedEntity> entities, glm::dvec3 head) {
+void BlendedPass::begin_frame(std::span<const PlacedEntity> entities, std::span<const Piece> actors,
+                              glm::dvec3 head) {
   table_.update(entities);
-  far_to_near_.clear();
+  pieces_.assign(actors.begin(), actors.end());
   for (std::uint32_t slot = 0; slot < table_.objects().size(); ++slot) {
     const GpuBox& box = table_.box_of(slot);
-    if (box.reach.x >= 0)
-      far_to_near_.push_back({glm::distance(glm::dvec3(box.centre), head), slot});
+    if (box.reach.x < 0) continue;
+    const Batch& batch = table_.batches()[table_.batch_of(slot)];
+    const glm::dvec3 centre = box.centre;
+    pieces_.push_back({batch.model,
+                       batch.mesh,
+                       0,
+                       batch.mirrored,
+                       1,
+                       table_.objects()[slot],
+                       {centre - glm::dvec3(box.reach), centre + glm::dvec3(box.reach)}});
   }
+  far_to_near_.clear();
+  for (const Piece& piece : pieces_)
+    far_to_near_.push_back({glm::distance(piece.bounds.centre(), head), &piece});
   std::ranges::stable_sort(far_to_near_, std::greater(), &Item::range_m);
   sorted_.clear();
   for (std::size_t i = 1; i <= std::min(most_sorted_objects, far_to_near_.size()); ++i)
@@ -43,11 +44,11 @@ void BlendedPass::begin_frame(std::span<const PlacedEntity> entities, glm::dvec3
 }
 
 void BlendedPass::sort_triangles(Item& item, glm::dvec3 head) {
-  const Batch& batch = table_.batches()[table_.batch_of(item.slot)];
-  const std::vector<std::uint32_t>& indices = scene_.models[batch.model].meshes[batch.mesh].indices;
+  const Piece& piece = *item.piece;
+  const std::vector<std::uint32_t>& indices = scene_.models[piece.model].meshes[piece.mesh].indices;
   if (indices.size() <= 6 || sorted_.size() + indices.size() > most_sorted_indices) return;
-  const std::vector<Vertex>& vertices = poses_.vertices_of(batch.model, batch.mesh);
-  const glm::mat3x4 rows = relative_to(table_.objects()[item.slot], head).rows;
+  const std::vector<Vertex>& vertices = poses_.vertices_of(piece.model, piece.mesh);
+  const glm::mat3x4 rows = piece.seen_from(head).rows;
   triangles_.clear();
   for (std::size_t i = 0; i < indices.size(); i += 3) {
     const glm::vec3 sum = vertices[indices[i]].position + vertices[indices[i + 1]].position +
@@ -65,14 +66,11 @@ std::size_t BlendedPass::draw(glm::dvec3 eye, const IsInView& is_in_view, const 
   instances_.clear();
   in_view_.clear();
   for (const Item& item : far_to_near_) {
-    const GpuBox& box = table_.box_of(item.slot);
-    if (!is_in_view({glm::dvec3(box.centre) - glm::dvec3(box.reach),
-                     glm::dvec3(box.centre) + glm::dvec3(box.reach)}))
-      continue;
-    instances_.push_back(relative_to(table_.objects()[item.slot], eye));
+    if (!is_in_view(item.piece->bounds)) continue;
+    instances_.push_back(item.piece->seen_from(eye));
     in_view_.push_back(&item);
   }
-  if (!instances_.empty()) gl::upload<GpuInstance>(buffer_, instances_);
+  buffer_.fill(instances_);
 
   particles.begin_tile();
   for (std::size_t first = 0, end = 0; first < in_view_.size(); first = end) {
@@ -80,19 +78,20 @@ std::size_t BlendedPass::draw(glm::dvec3 eye, const IsInView& is_in_view, const 
     particles.draw_beyond(item.range_m);
     const auto joins = [&](const Item& next) {
       return !item.first_sorted && !next.first_sorted && next.range_m >= particles.next_range_m() &&
-             table_.batch_of(next.slot) == table_.batch_of(item.slot);
+             next.piece->batch() == item.piece->batch();
     };
-    while (++end < in_view_.size() && joins(*in_view_[end])) {
-    }
-    const Batch& batch = table_.batches()[table_.batch_of(item.slot)];
-    const MeshRange& range = meshes.range(batch.model, batch.mesh, 0);
-    meshes.bind(buffer_, item.first_sorted ? &sorted_buffer_ : nullptr);
-    glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
-    glDrawElementsInstancedBaseVertexBaseInstance(
-        materials.bind(materials.id(batch.model, batch.material), batch.mirrored),
-        static_cast<GLsizei>(range.index_count), GL_UNSIGNED_INT,
-        gl::offset(item.first_sorted.value_or(range.first_index) * sizeof(std::uint32_t)),
-        static_cast<GLsizei>(end - first), range.base_vertex, static_cast<GLuint>(first));
+    end = first + 1;
+    while (end < in_view_.size() && joins(*in_view_[end])) ++end;
+    const Piece& piece = *item.piece;
+    MeshRange range = meshes.range(piece.model, piece.mesh, 0);
+    range.first_index = static_cast<std::uint32_t>(item.first_sorted.value_or(range.first_index));
+    meshes.bind(buffer_.buffer(), item.first_sorted ? &sorted_buffer_ : nullptr);
+    glBlendColor(0, 0, 0, piece.fade);
+    piece.fade < 1 ? glBlendFunc(GL_CONSTANT_ALPHA, GL_ONE_MINUS_CONSTANT_ALPHA)
+                   : glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
+    const std::uint32_t material = scene_.models[piece.model].meshes[piece.mesh].material;
+    draw_instances(materials.bind(materials.id(piece.model, material), piece.mirrored), range,
+                   first, end);
   }
   particles.draw_beyond(0);
   return instances_.size();

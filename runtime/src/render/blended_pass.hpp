@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "assets/shapes.hpp"
+#include "render/actor_pass.hpp"
 #include "render/gpu_materials.hpp"
 #include "render/gpu_meshes.hpp"
 #include "render/object_table.hpp"
@@ -21,7 +22,8 @@ class BlendedPass {
 
   /// Sorts by range from `head`, in the world, so that every tile and both eyes use one order. The
   /// nearest objects' own triangles are sorted too.
-  void begin_frame(std::span<const PlacedEntity> entities, glm::dvec3 head);
+  void begin_frame(std::span<const PlacedEntity> entities, std::span<const Piece> actors,
+                   glm::dvec3 head);
 
   /// Has `particles` take their turns. Returns how many objects were drawn.
   std::size_t draw(glm::dvec3 eye, const IsInView& is_in_view, const GpuMeshes& meshes,
@@ -30,7 +32,7 @@ class BlendedPass {
  private:
   struct Item {
     double range_m = 0;
-    std::uint32_t slot = 0;
+    const Piece* piece = nullptr;
     std::optional<std::size_t> first_sorted{};  ///< Where its triangles are in `sorted_`.
   };
 
@@ -39,7 +41,8 @@ class BlendedPass {
   const Scene& scene_;
   const Poses& poses_;
   ObjectTable table_;
-  gl::Buffer buffer_;
+  std::vector<Piece> pieces_;
+  InstanceBuffer buffer_;
   gl::Buffer sorted_buffer_;
   std::vector<Item> far_to_near_;
   std::vector<std::uint32_t> sorted_;

@@ -36,8 +36,8 @@ void upload_changes(const gl::Buffer& buffer, std::span<const T> all,
                     const std::vector<std::uint32_t>& changed) {
   constexpr std::uint32_t longest_gap = 64;
   for (std::size_t first = 0, end = 0; first < changed.size(); first = end) {
-    while (++end < changed.size() && changed[end] - changed[end - 1] <= longest_gap) {
-    }
+    end = first + 1;
+    while (end < changed.size() && changed[end] - changed[end - 1] <= longest_gap) ++end;
     gl::upload(buffer, all.subspan(changed[first], changed[end - 1] - changed[first] + 1),
                changed[first]);
   }

@@ -19,6 +19,15 @@ struct MeshRange {
   std::int32_t base_vertex = 0;
 };
 
+/// Draws the instances from `first` up to `end` of the buffer that is bound.
+inline void draw_instances(GLenum primitive, const MeshRange& range, std::size_t first,
+                           std::size_t end) {
+  glDrawElementsInstancedBaseVertexBaseInstance(
+      primitive, static_cast<GLsizei>(range.index_count), GL_UNSIGNED_INT,
+      gl::offset(range.first_index * sizeof(std::uint32_t)), static_cast<GLsizei>(end - first),
+      range.base_vertex, static_cast<GLuint>(first));
+}
+
 /// Every mesh of a scene in one pair of buffers, so that one call can draw many of them.
 class GpuMeshes {
  public:

@@ -42,13 +42,16 @@ Lighting::Lighting(const Scene& scene, const Detail& detail)
       lamp_count_(
           std::min(scene.lamps.size(), std::size_t{2} << static_cast<int>(detail.quality))) {
   const auto& images = scene.environment.sky_images;
+  const bool any_weather = detail.any_weather && scene.earth;
   defines_ = fmt::format(
       "#define EARTH {:d}\n#define SKY_IMAGE {:d}\n#define GROUND_FOG {:d}\n#define CLOUD_LAYERS "
       "{}\n"
       "#define CASCADES {}\n#define LAMPS {}\n#define QUALITY {}\n",
-      scene.earth.has_value(), !images.empty(), scene.conditions.ground_fog_visibility_m > 0,
-      std::ranges::count_if(scene.conditions.clouds,
-                            [](const CloudLayer& layer) { return layer.cover > 0; }),
+      scene.earth.has_value(), !images.empty(),
+      any_weather || scene.conditions.ground_fog_visibility_m > 0,
+      std::ranges::count_if(
+          scene.conditions.clouds,
+          [&](const CloudLayer& layer) { return any_weather || layer.cover > 0; }),
       cascade_radii_m_.size(), lamp_count_, static_cast<int>(detail.quality));
   if (!images.empty()) sky_image_ = make_sky_cube(images);
   if (scene.earth || !scene.emitters.empty()) noise_ = make_noise_texture();

@@ -36,7 +36,7 @@ bool has_path(const Scene& scene, std::int32_t index) {
 
 void sort_unique(std::vector<std::uint32_t>& indices) {
   std::ranges::sort(indices);
-  indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
+  indices.erase(std::ranges::unique(indices).begin(), indices.end());
 }
 
 /// The ranges, in the form of `GpuBox::ranges`, between which a level of the mesh is drawn.
@@ -64,17 +64,6 @@ ObjectTable::ObjectTable(const Scene& scene, const Poses& poses, bool blended, d
   entities_ = place_entities(initial);
   list_objects(blended);
   form_clusters();
-}
-
-Box ObjectTable::bounds_of(const Batch& batch) const {
-  const bool turns =
-      scene_.models[batch.model].materials[batch.material].billboard != Billboard::none;
-  Box bounds;
-  for (const Vertex& vertex : poses_.vertices_of(batch.model, batch.mesh)) {
-    bounds.add(turns ? glm::vec3(glm::length(vertex.position)) : vertex.position);
-    if (turns) bounds.add(-bounds.high);
-  }
-  return bounds;
 }
 
 void ObjectTable::list_objects(bool blended) {
@@ -106,7 +95,7 @@ void ObjectTable::list_objects(bool blended) {
     }
     batches_.push_back({model, mesh, level, material, mirrored, first_slot,
                         static_cast<std::uint32_t>(sources_.size())});
-    batch_bounds_.push_back(bounds_of(batches_.back()));
+    batch_bounds_.push_back(poses_.bounds_of(model, mesh));
   }
   if (sources_.size() > max_objects) {
     throw std::length_error(fmt::format("the scene has {} objects, and the limit is {}.",
@@ -198,7 +187,7 @@ ObjectTable::Changes ObjectTable::update(std::span<const PlacedEntity> entities)
   }
   for (std::size_t i = 0; !poses_.shapes().empty() && i < batches_.size(); ++i) {
     if (poses_.shapes().contains({batches_[i].model, batches_[i].mesh}))
-      batch_bounds_[i] = bounds_of(batches_[i]);
+      batch_bounds_[i] = poses_.bounds_of(batches_[i].model, batches_[i].mesh);
   }
   Changes changes;
   std::vector<std::uint32_t> clusters;

@@ -84,7 +84,6 @@ class ObjectTable {
 
   void list_objects(bool blended);
   void form_clusters();
-  [[nodiscard]] Box bounds_of(const Batch& batch) const;
   [[nodiscard]] GpuBox place(std::uint32_t slot);
   void refit(std::uint32_t cluster);
 

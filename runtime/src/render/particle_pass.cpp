@@ -25,9 +25,9 @@ void use(const gl::Program& program, const gl::VertexArray& layout) {
 
 }  // namespace
 
-ParticlePass::ParticlePass(const Scene& scene, Quality quality, const std::string& defines)
-    : scene_(scene), most_drops_(12'000 << static_cast<int>(quality)) {
-  if (scene.conditions.rain > 0 || scene.conditions.snow > 0)
+ParticlePass::ParticlePass(const Scene& scene, const Detail& detail, const std::string& defines)
+    : scene_(scene), most_drops_(12'000 << static_cast<int>(detail.quality)) {
+  if (detail.any_weather || scene.conditions.rain > 0 || scene.conditions.snow > 0)
     fall_program_ = puff_program(defines + "#define FALLING\n");
   if (scene.emitters.empty()) return;
   puff_program_ = puff_program(defines);

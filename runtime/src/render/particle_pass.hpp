@@ -11,7 +11,7 @@ namespace cupola::runtime {
 class ParticlePass {
  public:
   /// `scene` must outlive this. `defines` are the lighting's.
-  ParticlePass(const Scene& scene, Quality quality, const std::string& defines);
+  ParticlePass(const Scene& scene, const Detail& detail, const std::string& defines);
 
   void begin_frame(const SceneState& state, std::span<const PlacedEntity> entities,
                    glm::dvec3 head);

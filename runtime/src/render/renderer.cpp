@@ -5,6 +5,7 @@
 
 #include "cupola/display/rig_check.hpp"
 
+#include "render/actor_pass.hpp"
 #include "render/blended_pass.hpp"
 #include "render/culler.hpp"
 #include "render/depth_pyramid.hpp"
@@ -17,6 +18,7 @@
 namespace cupola::runtime {
 namespace {
 
+constexpr double farthest_caster_m = 3000;
 /// Consecutive batches that one call draws.
 struct Run {
   std::uint32_t material = 0;
@@ -84,10 +86,13 @@ struct Renderer::Parts {
         meshes(scene),
         materials(scene, lighting.defines()),
         opaque(scene, poses, false, tolerance_rad(detail)),
+        actors(scene, poses, tolerance_rad(detail), detail.shows_heads),
         blended(scene, poses),
-        particles(scene, detail.quality, lighting.defines()) {
+        particles(scene, detail, lighting.defines()) {
     if (scene.terrain) terrain.emplace(*scene.terrain, detail, lighting.defines());
-    if (!scene.lights.empty()) light_points.emplace(scene, lighting.defines());
+    if (!scene.lights.empty() ||
+        std::ranges::any_of(scene.kinds, [](const Kind& kind) { return !kind.lights.empty(); }))
+      light_points.emplace(scene, lighting.defines());
   }
 
   Culling culling;
@@ -96,6 +101,7 @@ struct Renderer::Parts {
   GpuMeshes meshes;
   GpuMaterials materials;
   ObjectTable opaque;
+  ActorPass actors;
   BlendedPass blended;
   ParticlePass particles;
   std::optional<TerrainPass> terrain;
@@ -108,7 +114,7 @@ struct Renderer::Parts {
   gl::VertexArray no_attributes = gl::make_vertex_array();
   Viewer viewer;
   glm::dvec3 head{0};
-  std::size_t blended_drawn = 0;
+  std::size_t drawn_by_cpu = 0;
 
   void set_view(const ViewBlock& block) const {
     gl::upload(view, std::span(&block, 1));
@@ -141,6 +147,15 @@ struct Renderer::Parts {
       draw_objects(Pick::in_frustum, [&](const Run& run) {
         return materials.bind_caster(run.material) ? GLenum{GL_TRIANGLES} : 0;
       });
+      actors.draw(
+          head,
+          [&](const Box& box) {
+            return glm::distance(head, glm::clamp(head, box.low, box.high)) < farthest_caster_m;
+          },
+          meshes,
+          [&](std::uint32_t model, std::uint32_t material, bool) {
+            return materials.bind_caster(materials.id(model, material)) ? GLenum{GL_TRIANGLES} : 0;
+          });
     });
   }
 
@@ -194,14 +209,15 @@ void Renderer::begin_frame(const SceneState& state) {
   p.poses.update(state);
   p.meshes.update(p.poses.shapes());
   p.culler.begin_frame(p.opaque.update(entities));
-  p.blended.begin_frame(entities, p.head);
+  p.actors.begin_frame(state.actors, p.head);
+  p.blended.begin_frame(entities, p.actors.translucent(), p.head);
   p.lighting.begin_frame(state, entities, p.head);
   p.particles.begin_frame(state, entities, p.head);
   if (p.terrain) p.terrain->begin_frame(p.head);
-  if (p.light_points) p.light_points->begin_frame(state.time_s, p.lighting.night(), entities);
+  if (p.light_points) p.light_points->begin_frame(state, p.lighting.night(), entities);
   p.draw_shadows();
   p.culler.start_counting();
-  p.blended_drawn = 0;
+  p.drawn_by_cpu = 0;
 }
 
 void Renderer::draw(const display::TileView& tile) {
@@ -225,10 +241,15 @@ void Renderer::draw(const display::TileView& tile) {
   p.culler.begin_tile(tile, frustum.eye, -frustum.room_from_view[2]);
   if (p.terrain) p.terrain->begin_tile(tile, frustum.eye, -frustum.room_from_view[2], is_in_view);
   if (p.has_opaque()) p.draw_opaque(tile);
+  p.drawn_by_cpu +=
+      p.actors.draw(frustum.eye, is_in_view, p.meshes,
+                    [&](std::uint32_t model, std::uint32_t material, bool mirrored) {
+                      return p.materials.bind(p.materials.id(model, material), mirrored);
+                    });
   p.draw_sky(tile.size);
   glEnable(GL_BLEND);
   if (p.light_points) p.light_points->draw(frustum.eye, is_in_view);
-  p.blended_drawn += p.blended.draw(frustum.eye, is_in_view, p.meshes, p.materials, p.particles);
+  p.drawn_by_cpu += p.blended.draw(frustum.eye, is_in_view, p.meshes, p.materials, p.particles);
   p.particles.draw_weather();
   glDisable(GL_BLEND);
 }
@@ -238,7 +259,7 @@ std::size_t Renderer::patches_drawn() const {
 }
 
 std::size_t Renderer::objects_drawn() const {
-  return parts_->culler.objects_picked() + parts_->blended_drawn;
+  return parts_->culler.objects_picked() + parts_->drawn_by_cpu;
 }
 
 }  // namespace cupola::runtime

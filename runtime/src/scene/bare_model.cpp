@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "assets/markers.hpp"
 #include "assets/posing.hpp"
 #include "assets/shapes.hpp"
 
@@ -38,6 +39,7 @@ Scene scene_of_model(const std::filesystem::path& path) {
   keep_compatible_animations(loaded.model);
   scene.models.push_back(std::move(loaded.model));
   scene.entities.push_back({path.stem().string(), {}, {}, {Instance{}}});
+  add_markers(scene);
   scene.warnings = std::move(loaded.warnings);
   scene.fingerprint = loaded.fingerprint;
   return scene;

@@ -52,10 +52,32 @@ void scatter(const Table& table, const Scene& scene, LightPoint light, LightGrou
   }
 }
 
-LightGroup read_lights(const Table& table, const NameIndex& entities, const Scene& scene) {
-  table.allow({"parent", "position", "geodetic", "orientation", "color", "intensity", "aim", "beam",
-               "period", "flash", "delay", "sequence", "only_by_night", "on_ground", "grid",
-               "scatter"});
+Emitter read_emitter(const Table& table, const NameIndex& entities, const Scene& scene) {
+  table.allow({"kind", "parent", "position", "geodetic", "rate", "life", "size", "rise", "color",
+               "opacity"});
+  using Kind = Emitter::Kind;
+  const std::array<Emitter, 3> usual{{{{}, Kind::smoke, 4, 40, {3, 45}, 3, glm::dvec3(0.35), 0.4},
+                                      {{}, Kind::fire, 40, 1.4, {3.5, 1}, 4, {1, 0.36, 0.06}, 0.5},
+                                      {{}, Kind::trail, 5, 60, {5, 70}, 0, glm::dvec3(0.95), 0.6}}};
+  const Emitter& like = usual[table.choice("kind", {"smoke", "fire", "trail"})];
+  return {read_mount(table, entities, scene),
+          like.kind,
+          table.number("rate", {0.01, 10'000}, like.rate_hz),
+          table.number("life", {0.01, 3600}, like.life_s),
+          table.vec2("size", {0.001, 10'000}, like.size_m),
+          table.number("rise", {-1000, 1000}, like.rise_m_s),
+          table.vec3("color", share, like.colour),
+          table.number("opacity", share, like.opacity)};
+}
+
+}  // namespace
+
+LightGroup read_lights(const Table& table, const NameIndex& entities, const Scene& scene,
+                       display::detail::Names more) {
+  more.insert(more.end(), {"parent", "position", "geodetic", "orientation", "color", "intensity",
+                           "aim", "beam", "period", "flash", "delay", "sequence", "only_by_night",
+                           "on_ground", "grid", "scatter"});
+  table.allow(more);
   refuse_together(table, "scatter", {"grid", "parent", "sequence"});
   require_earth(table, "scatter", scene);
   LightGroup group{.mount = read_mount(table, entities, scene),
@@ -98,26 +120,6 @@ LightGroup read_lights(const Table& table, const NameIndex& entities, const Scen
   }
   return group;
 }
-
-Emitter read_emitter(const Table& table, const NameIndex& entities, const Scene& scene) {
-  table.allow({"kind", "parent", "position", "geodetic", "rate", "life", "size", "rise", "color",
-               "opacity"});
-  using Kind = Emitter::Kind;
-  const std::array<Emitter, 3> usual{{{{}, Kind::smoke, 4, 40, {3, 45}, 3, glm::dvec3(0.35), 0.4},
-                                      {{}, Kind::fire, 40, 1.4, {3.5, 1}, 4, {1, 0.36, 0.06}, 0.5},
-                                      {{}, Kind::trail, 5, 60, {5, 70}, 0, glm::dvec3(0.95), 0.6}}};
-  const Emitter& like = usual[table.choice("kind", {"smoke", "fire", "trail"})];
-  return {read_mount(table, entities, scene),
-          like.kind,
-          table.number("rate", {0.01, 10'000}, like.rate_hz),
-          table.number("life", {0.01, 3600}, like.life_s),
-          table.vec2("size", {0.001, 10'000}, like.size_m),
-          table.number("rise", {-1000, 1000}, like.rise_m_s),
-          table.vec3("color", share, like.colour),
-          table.number("opacity", share, like.opacity)};
-}
-
-}  // namespace
 
 void read_runway(const Table& table, Scene& scene, std::vector<Pad>& pads) {
   table.allow(

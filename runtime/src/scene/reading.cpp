@@ -50,6 +50,12 @@ Ground read_ground(const Table& table, const Scene& scene, double heading_deg) {
   return {scene.earth, read_pose(table, scene).position, heading_deg};
 }
 
+std::uint32_t read_node(const Table& table, std::string_view key, const Model& model) {
+  display::detail::Names names;
+  for (const ModelNode& node : model.nodes) names.push_back(node.name);
+  return static_cast<std::uint32_t>(table.choice(key, names));
+}
+
 std::int32_t read_parent(const Table& table, const NameIndex& entities) {
   return table.has("parent") ? static_cast<std::int32_t>(entities.find(table, "parent"))
                              : no_parent;

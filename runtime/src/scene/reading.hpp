@@ -4,6 +4,7 @@
 
 #include "cupola/display/detail/files.hpp"
 #include "cupola/display/detail/toml_reader.hpp"
+#include "cupola/display/detail/tracker_reader.hpp"
 #include "cupola/runtime/scene.hpp"
 
 #include "earth/ground.hpp"
@@ -33,6 +34,9 @@ void require_earth(const Table& table, std::string_view key, const Scene& scene)
 [[nodiscard]] Ground read_ground(const Table& table, const Scene& scene, double heading_deg);
 [[nodiscard]] std::int32_t read_parent(const Table& table, const NameIndex& entities);
 
+/// The node of the model that `key` names.
+[[nodiscard]] std::uint32_t read_node(const Table& table, std::string_view key, const Model& model);
+
 /// Gives `decode` the bytes of the file that `written`, a value of `key`, names.
 template <typename Decode>
 auto read_image(const Table& table, std::string_view key, const std::string& written,
@@ -53,6 +57,12 @@ void read_terrain(const Table& root, const std::filesystem::path& file, std::vec
                   Scene& scene);
 void read_model(const Table& table, const std::filesystem::path& file, Scene& scene);
 void read_runway(const Table& table, Scene& scene, std::vector<Pad>& pads);
+/// It allows the table `more` keys, for the caller to read.
+[[nodiscard]] LightGroup read_lights(const Table& table, const NameIndex& entities,
+                                     const Scene& scene, display::detail::Names more = {});
+/// `[host]`, `[tracker]` and `[[kind]]`.
+void read_hosts(const Table& root, const NameIndex& models, const NameIndex& entities,
+                Scene& scene);
 /// Light points, lamps and emitters.
 void read_fixtures(const Table& root, const NameIndex& entities, Scene& scene);
 

@@ -7,15 +7,13 @@
 #include "cupola/display/detail/toml_reader.hpp"
 #include "cupola/runtime/scene.hpp"
 
+#include "assets/markers.hpp"
 #include "city/city.hpp"
 #include "scene/bare_model.hpp"
+#include "scene/built_in.hpp"
 #include "scene/reading.hpp"
 
 namespace cupola::runtime {
-
-/// Defined by the build.
-std::string_view built_in_file(std::string_view name);
-
 namespace {
 
 constexpr int newest_format = 1;
@@ -77,6 +75,8 @@ class SceneReader {
       read_runway(runway, scene_, pads);
     read_terrain(root, file_, std::move(pads), scene_);
     read_fixtures(root, entity_names_, scene_);
+    add_markers(scene_);
+    read_hosts(root, model_names_, entity_names_, scene_);
     if (scene_.entities.empty() && scene_.lights.empty() && scene_.emitters.empty() &&
         !scene_.earth && !root.has("sky")) {
       scene_.warnings.push_back(
@@ -105,10 +105,7 @@ class SceneReader {
     if (parent == no_parent || scene_.entities[static_cast<std::size_t>(parent)].instances.empty())
       table.fail("part", R"("part" needs a "parent" that has a model.)");
     const Entity& owner = scene_.entities[static_cast<std::size_t>(parent)];
-    display::detail::Names names;
-    for (const ModelNode& node : scene_.models[owner.instances.front().model].nodes)
-      names.push_back(node.name);
-    return static_cast<std::uint32_t>(table.choice("part", names));
+    return read_node(table, "part", scene_.models[owner.instances.front().model]);
   }
 
   void read_camera(const Table& table) {
@@ -209,8 +206,9 @@ Scene parse_scene(std::string_view text, const std::filesystem::path& file) {
     root.fail("output",
               "this is a rig, not a scene. The rig comes first, and the scene after --scene.");
   }
-  root.allow({"format", "sun", "sky", "fog", "camera", "model", "path", "entity", "city", "earth",
-              "terrain", "wind", "precipitation", "cloud", "runway", "light", "lamp", "emitter"});
+  root.allow({"format", "sun",   "sky",   "fog",     "camera", "model",         "path",
+              "entity", "city",  "earth", "terrain", "wind",   "precipitation", "cloud",
+              "runway", "light", "lamp",  "emitter", "host",   "tracker",       "kind"});
   return SceneReader(root, file).take();
 }
 
@@ -221,6 +219,6 @@ Scene read_scene(const std::filesystem::path& path) {
       path);
 }
 
-Scene demo_scene() { return parse_scene(built_in_file("approach.toml"), "approach.toml"); }
+Scene demo_scene() { return parse_scene(built_in_file(demo_file), demo_file); }
 
 }  // namespace cupola::runtime

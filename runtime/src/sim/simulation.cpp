@@ -24,7 +24,6 @@ Simulation::Simulation(const Scene& scene, const display::Rig& rig, std::optiona
                        display::Pattern pattern)
     : scene_(scene),
       held_camera_(held_camera),
-      placement_(rig.scene),
       camera_pose_(scene.camera.pose),
       speed_m_s_(scene.camera.speed_m_s) {
   if (scene.camera.framing && !held_camera) {
@@ -34,8 +33,8 @@ Simulation::Simulation(const Scene& scene, const display::Rig& rig, std::optiona
     camera_pose_.rotation = camera_pose_.rotation * rig.scene.rotation;
     camera_pose_.position += camera_pose_.rotation * rig.scene.offset / rig.scene.scale;
   }
-  state_.viewer.head = rig.viewer;
-  state_.viewer.room_scale = 1 / rig.scene.scale;
+  seating_.viewer = rig.viewer;
+  seating_.scene = rig.scene;
   state_.pattern = pattern;
   state_.conditions = scene.conditions;
   for (const Entity& entity : scene.entities) state_.entities.push_back(entity.initial);
@@ -61,22 +60,37 @@ void Simulation::overrule(std::optional<Moment> time, std::optional<double> visi
 }
 
 void Simulation::resume(const SceneState& state) {
-  const Pose unflown = step(state.time_s).viewer.room;
-  const Pose& room = state.viewer.room;
+  const Pose unflown = step(state.time_s).vantage.place;
+  const Pose& room = state.vantage.place;
   // Another machine's mathematics library may round differently.
   flying_ =
       glm::distance(room.position, unflown.position) > 1e-9 * (1 + glm::length(room.position)) ||
       glm::length(room.rotation - unflown.rotation) > 1e-9;
   flying_ = flying_ && !held_camera_;
-  flown_.rotation = room.rotation * placement_.rotation;
-  flown_.position = room.position + flown_.rotation * placement_.offset / placement_.scale;
   state_ = state;
+  state_.actors.clear();
+}
+
+void Simulation::move_room(const Pose& pose) {
+  const display::ScenePlacement& placement = seating_.scene;
+  const Viewer viewer = viewer_of(state_.vantage, seating_);
+  const glm::dvec3 position = in_world(viewer, pose.position);
+  // A banked or pitched floor is sickening to one who stands on it.
+  const glm::dquat level = scene_.earth
+                               ? scene_.earth->pose_of(scene_.earth->geodetic_of(position)).rotation
+                               : glm::dquat(1, 0, 0, 0);
+  const double yaw_deg = display::degrees_of(glm::inverse(level) * viewer.room.rotation *
+                                             pose.rotation * placement.rotation)
+                             .x;
+  const glm::dquat rotation = level * display::rotation_from_degrees({yaw_deg, 0, 0});
+  state_.vantage.place = {position + rotation * placement.offset / placement.scale, rotation};
+  flying_ = true;
 }
 
 void Simulation::fly_on_from(const Simulation& before) {
   if (!before.flying_) return;
   flying_ = true;
-  flown_ = before.flown_;
+  state_.vantage.place = before.state_.vantage.place;
   speed_m_s_ = before.speed_m_s_;
 }
 
@@ -91,14 +105,14 @@ const SceneState& Simulation::step(double time_s, const display::Controls& contr
   }
 
   speed_m_s_ = std::clamp(speed_m_s_ * std::pow(1.25, controls.speed_steps), 1e-6, 1e9);
-  if (!flying_ || controls.reset) flown_ = held_camera_ ? *held_camera_ : scene_camera();
+  Pose& place = state_.vantage.place;
+  if (!flying_ || controls.reset) place = held_camera_ ? *held_camera_ : scene_camera();
   flying_ = !held_camera_ && !controls.reset && (flying_ || steers(controls));
   if (flying_ && steers(controls)) {
-    const glm::dvec3 up = scene_.earth ? scene_.earth->up_at(flown_.position) : glm::dvec3(0, 1, 0);
-    flown_ = fly(flown_, controls, speed_m_s_, step_s, up);
+    const glm::dvec3 up = scene_.earth ? scene_.earth->up_at(place.position) : glm::dvec3(0, 1, 0);
+    place = fly(place, controls, speed_m_s_, step_s, up);
   }
-  state_.viewer.room = {flown_.position - flown_.rotation * placement_.offset / placement_.scale,
-                        flown_.rotation * glm::inverse(placement_.rotation)};
+  state_.viewer = viewer_of(state_.vantage, seating_);
   return state_;
 }
 

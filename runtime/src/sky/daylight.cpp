@@ -60,13 +60,16 @@ struct Overhead {
   /// Of the haze, along a ray that rises out of it.
   [[nodiscard]] double depth_toward(double altitude_m, double sine) const {
     double depth = 0;
-    for (double range_m = 0, step_m = 60; range_m < 600'000 && depth < 30;
-         range_m += step_m, step_m *= 1.25) {
+    double range_m = 0;
+    double step_m = 60;
+    while (range_m < 600'000 && depth < 30) {
       const double middle_m = range_m + step_m / 2;
       const double height_m =
           altitude_m + middle_m * (sine + middle_m * (1 - sine * sine) / (2 * earth_radius_m));
       depth += haze_per_metre * step_m *
                std::exp(-(std::max(height_m, 0.0) - ground_m) / aerosol_height_m);
+      range_m += step_m;
+      step_m *= 1.25;
     }
     return std::min(depth, 30.0);
   }

@@ -1,12 +1,14 @@
-// A delta is the time, the viewer, the pattern, the conditions if they have changed, and the
-// number of entities. Then for each entity
-// that changed its index, a byte that says which fields follow, and those fields. Numbers are sent
-// bit for bit.
+// A delta is the time, the vantage, the pattern, the conditions if they have changed, and the
+// number of entities. Then for each entity that changed come its index, a byte that says which
+// fields follow, and those fields. Then come the number of actors, and each that changed, whole,
+// after its index. Numbers are sent bit for bit. Recordings hold deltas, so a change here is a new
+// format.
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include <xxhash.h>
 
@@ -21,7 +23,7 @@ using net::detail::ByteWriter;
 using net::detail::Malformed;
 
 constexpr std::uint32_t max_entities = 1'000'000;
-constexpr std::uint32_t end_of_entities = UINT32_MAX;
+constexpr std::uint32_t end_of_list = UINT32_MAX;
 
 enum Field : std::uint8_t { position = 1, rotation = 2, scale = 4, parent = 8, hidden = 16 };
 constexpr std::uint8_t all_fields = 31;
@@ -68,7 +70,7 @@ void get_entity(ByteReader& in, std::uint32_t index, EntityState& entity) {
   if ((fields & scale) != 0) transform.scale = get_finite<glm::dvec3>(in);
   if ((fields & parent) != 0) entity.parent = in.get<std::int32_t>();
   entity.visible = (fields & hidden) == 0;
-  if (entity.parent < no_parent || entity.parent >= static_cast<std::int32_t>(index)) {
+  if (entity.parent < no_parent || std::cmp_greater_equal(entity.parent, index)) {
     throw Malformed("an entity's parent does not come before it");
   }
   if (std::min({transform.scale.x, transform.scale.y, transform.scale.z}) <= 0) {
@@ -76,9 +78,59 @@ void get_entity(ByteReader& in, std::uint32_t index, EntityState& entity) {
   }
 }
 
+void put_actor(std::vector<std::byte>& bytes, const Actor& actor) {
+  bytes.clear();
+  ByteWriter out(bytes);
+  out.put(actor.id);
+  out.put(actor.kind);
+  out.put(actor.transform);
+  out.put(actor.opacity);
+  out.put(actor.animation_s);
+  out.put(actor.lights_off);
+  out.put(static_cast<std::uint32_t>(actor.parts.size()));
+  for (const PartState& part : actor.parts) {
+    out.put(part.node);
+    out.put(part.pose);
+    out.put(part.visible);
+  }
+}
+
+void put_actors(std::vector<std::byte>& bytes, std::span<const Actor> before,
+                std::span<const Actor> after) {
+  ByteWriter out(bytes);
+  out.put(static_cast<std::uint32_t>(after.size()));
+  std::vector<std::byte> was;
+  std::vector<std::byte> now;
+  for (std::uint32_t i = 0; i < after.size(); ++i) {
+    put_actor(now, after[i]);
+    if (i < before.size()) put_actor(was, before[i]);
+    if (i < before.size() && was == now) continue;
+    out.put(i);
+    bytes.insert(bytes.end(), now.begin(), now.end());
+  }
+  out.put(end_of_list);
+}
+
+void get_actors(ByteReader& in, std::vector<Actor>& actors) {
+  const auto count = in.get<std::uint32_t>();
+  if (count > max_actors) throw Malformed("it has more than 65,536 actors");
+  actors.resize(count);
+  for (auto i = in.get<std::uint32_t>(); i != end_of_list; i = in.get<std::uint32_t>()) {
+    if (i >= count) throw Malformed("it changes an actor that does not exist");
+    Actor& actor = actors[i];
+    actor = {in.get<std::uint64_t>(), in.get<std::uint32_t>(), get_finite<Transform>(in),
+             get_finite<double>(in),  get_finite<double>(in),  in.get<std::uint64_t>()};
+    const auto parts = in.get<std::uint32_t>();
+    if (parts > max_parts_of_actor) throw Malformed("an actor moves more than 256 parts");
+    while (actor.parts.size() < parts)
+      actor.parts.push_back(
+          {in.get<std::uint32_t>(), get_finite<Pose>(in), in.get<std::uint8_t>() != 0});
+  }
+}
+
 SceneState applied(SceneState state, ByteReader in) {
   state.time_s = get_finite<double>(in);
-  state.viewer = get_finite<Viewer>(in);
+  state.vantage = get_finite<Vantage>(in);
   state.pattern = in.get<display::Pattern>();
   if (static_cast<std::size_t>(state.pattern) >= display::pattern_names.size())
     throw Malformed("its pattern is unknown");
@@ -86,10 +138,11 @@ SceneState applied(SceneState state, ByteReader in) {
   const auto count = in.get<std::uint32_t>();
   if (count > max_entities) throw Malformed("it has more than a million entities");
   state.entities.resize(count);
-  for (auto i = in.get<std::uint32_t>(); i != end_of_entities; i = in.get<std::uint32_t>()) {
+  for (auto i = in.get<std::uint32_t>(); i != end_of_list; i = in.get<std::uint32_t>()) {
     if (i >= count) throw Malformed("it changes an entity that does not exist");
     get_entity(in, i, state.entities[i]);
   }
+  get_actors(in, state.actors);
   in.expect_end();
   return state;
 }
@@ -100,7 +153,7 @@ std::vector<std::byte> encode_delta(const SceneState& before, const SceneState& 
   std::vector<std::byte> bytes;
   ByteWriter out(bytes);
   out.put(after.time_s);
-  out.put(after.viewer);
+  out.put(after.vantage);
   out.put(after.pattern);
   const bool weather_changed = bits_of(before.conditions) != bits_of(after.conditions);
   out.put(weather_changed);
@@ -110,7 +163,8 @@ std::vector<std::byte> encode_delta(const SceneState& before, const SceneState& 
   for (std::uint32_t i = 0; i < after.entities.size(); ++i) {
     put_entity(out, i, i < before.entities.size() ? before.entities[i] : fresh, after.entities[i]);
   }
-  out.put(end_of_entities);
+  out.put(end_of_list);
+  put_actors(bytes, before.actors, after.actors);
   return bytes;
 }
 
@@ -118,7 +172,7 @@ void apply_delta(SceneState& state, std::span<const std::byte> delta) {
   try {
     state = applied(state, ByteReader(delta));
   } catch (const Malformed& malformed) {
-    throw std::runtime_error(std::string("the leader's state is unusable: ") + malformed.what() +
+    throw std::runtime_error(std::string("the show's state is unusable: ") + malformed.what() +
                              '.');
   }
 }

@@ -1,5 +1,7 @@
 #include "cupola/runtime/state.hpp"
 
+#include "cupola/display/rig.hpp"
+
 namespace cupola::runtime {
 
 glm::dmat4 matrix_of(const Transform& transform) {
@@ -7,6 +9,16 @@ glm::dmat4 matrix_of(const Transform& transform) {
   for (int axis = 0; axis < 3; ++axis) matrix[axis] *= transform.scale[axis];
   matrix[3] = {transform.pose.position, 1};
   return matrix;
+}
+
+Viewer viewer_of(const Vantage& vantage, const display::Rig& rig) {
+  const Pose& place = vantage.place;
+  const Pose& seat = rig.viewer.pose;
+  return {.room = {place.position - place.rotation * rig.scene.offset / rig.scene.scale,
+                   place.rotation * glm::inverse(rig.scene.rotation)},
+          .room_scale = 1 / rig.scene.scale,
+          .head = {{seat.position + vantage.head.position, vantage.head.rotation * seat.rotation},
+                   rig.viewer.eye_separation_m}};
 }
 
 glm::dvec3 in_world(const Viewer& viewer, glm::dvec3 point) {

@@ -171,7 +171,7 @@ std::optional<glm::dvec2> Dataset::pixel_at(double latitude_deg, double longitud
   glm::dvec2 at(p.middle_deg.x + east_deg, latitude_deg);
   if (p.projection != nullptr) {
     if (std::abs(east_deg) * std::cos(glm::radians(latitude_deg)) > 2 * p.reach_deg) return {};
-    const std::lock_guard guard(p.projecting);
+    const std::scoped_lock guard(p.projecting);
     if (GDAL(OCTTransform)(p.projection, 1, &at.x, &at.y, nullptr) == 0) return {};
   }
   const auto& t = p.to_pixel;
@@ -190,7 +190,7 @@ std::vector<float> Dataset::read(int level, glm::ivec2 first, glm::ivec2 count) 
   const glm::ivec2 from = first << level;
   const glm::ivec2 span = glm::min(count << level, p.size - from);
 
-  const std::lock_guard guard(p.reading);
+  const std::scoped_lock guard(p.reading);
   const auto read_band = [&](GDALRasterBandH band, std::vector<float>& into) {
     GDALRasterIOExtraArg how;
     INIT_RASTERIO_EXTRA_ARG(how);

@@ -23,11 +23,12 @@ double fractal(glm::dvec3 place, std::uint32_t seed, double longest_m, int octav
                double spacing_m) {
   double sum = 0;
   double amplitude = 1;
-  for (double length_m = longest_m; octaves-- > 0 && shown(length_m, spacing_m) > 0;
-       length_m /= 2.3) {
+  double length_m = longest_m;
+  for (int octave = 0; octave < octaves && shown(length_m, spacing_m) > 0; ++octave) {
     place = turn * place;
     sum += noise(place / length_m, seed++) * amplitude * shown(length_m, spacing_m);
     amplitude *= gain;
+    length_m /= 2.3;
   }
   return sum;
 }

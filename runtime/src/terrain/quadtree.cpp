@@ -56,7 +56,7 @@ void Quadtree::begin_frame(glm::dvec3 head, bool look_ahead) {
   head_ = head;
   horizon_m_ = horizon_from(terrain_.earth().geodetic_of(head).height_m);
   {
-    const std::lock_guard guard(mutex_);
+    const std::scoped_lock guard(mutex_);
     for (const PatchKey& key : std::exchange(wanted_, {})) under_way_.erase(key);
   }
   take_in(most_uploads_a_frame, false);
@@ -142,7 +142,7 @@ void Quadtree::visit(Resident& resident, Walk& walk) {
 void Quadtree::request(std::vector<PatchKey> keys, bool urgent) {
   if (keys.empty()) return;
   std::ranges::sort(keys);
-  const std::lock_guard guard(mutex_);
+  const std::scoped_lock guard(mutex_);
   std::erase_if(keys, [&](const PatchKey& key) {
     const bool queued = urgent && std::erase(wanted_, key) > 0;
     return !under_way_.insert(key).second && !queued;

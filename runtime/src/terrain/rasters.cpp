@@ -50,7 +50,7 @@ double Rasters::finest_m() const {
 }
 
 std::size_t Rasters::bytes_held() const {
-  const std::lock_guard guard(mutex_);
+  const std::scoped_lock guard(mutex_);
   std::size_t bytes = 0;
   for (const Cursor& held : recent_) bytes += held->values.size() * sizeof(float);
   return bytes;

@@ -5,11 +5,13 @@
 #include <csignal>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <system_error>
 #include <utility>
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/auxv.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -112,7 +114,19 @@ std::optional<std::string> Child::Stream::line(bool at_end) {
   return found;
 }
 
+std::vector<std::string> own_command() {
+  // The kernel names no interpreter when the dynamic loader was itself the program.
+  if (getauxval(AT_BASE) != 0) return {own_program()};
+  std::ifstream given("/proc/self/cmdline");
+  std::vector<std::string> words;
+  for (std::string word; std::getline(given, word, '\0') && word != program_invocation_name;)
+    words.push_back(word);
+  words.push_back(own_program());
+  return words;
+}
+
 std::string own_program() {
+  if (getauxval(AT_BASE) == 0) return std::filesystem::absolute(program_invocation_name);
   std::string path = std::filesystem::read_symlink("/proc/self/exe");
   // After an upgrade the link names the file that is gone. A restart is to run the new one.
   constexpr std::string_view gone = " (deleted)";

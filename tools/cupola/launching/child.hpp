@@ -53,5 +53,7 @@ class Child {
 
 /// The file of this very program.
 [[nodiscard]] std::string own_program();
+/// What starts it again as it was started, which may be through another dynamic loader.
+[[nodiscard]] std::vector<std::string> own_command();
 
 }  // namespace cupola::tool

@@ -127,7 +127,7 @@ Parcel receive_parcel(const net::Store& store) {
 
 bool stop_ordered() {
   pollfd input{STDIN_FILENO, POLLIN, 0};
-  Order order{};
+  Order order = Order::stop;
   return poll(&input, 1, 0) == 1 && read(STDIN_FILENO, &order, 1) == 1 && order == Order::stop;
 }
 

@@ -12,6 +12,7 @@ struct Controls {
   double speed_steps = 0;  ///< Notches of the wheel since the last poll.
   bool boost = false;
   bool reset = false;  ///< Go back to the scene's own camera.
+  bool pause = false;  ///< Has been pressed since the last poll.
 };
 
 /// A gamepad in the usual layout. Sticks run -1..1, right and down; triggers run 0..1.

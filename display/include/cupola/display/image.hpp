@@ -19,7 +19,7 @@ struct Image {
   std::vector<Pixel> pixels;
 
   Image() = default;
-  Image(glm::ivec2 extent, Pixel fill) : size(extent), pixels(index(0, extent.y), fill) {}
+  Image(glm::ivec2 extent, const Pixel& fill) : size(extent), pixels(index(0, extent.y), fill) {}
 
   [[nodiscard]] Pixel& at(int x, int y) { return pixels[index(x, y)]; }
   [[nodiscard]] const Pixel& at(int x, int y) const { return pixels[index(x, y)]; }

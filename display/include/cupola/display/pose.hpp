@@ -24,6 +24,15 @@ struct Pose {
   bool operator==(const Pose&) const = default;
 };
 
+/// `inner`, which lies in the frame of `outer`, in the frame that `outer` lies in.
+[[nodiscard]] inline Pose within(const Pose& outer, const Pose& inner) {
+  return {outer.position + outer.rotation * inner.position, outer.rotation * inner.rotation};
+}
+
+[[nodiscard]] inline Pose inverse(const Pose& pose) {
+  return {-(glm::inverse(pose.rotation) * pose.position), glm::inverse(pose.rotation)};
+}
+
 enum class Eye { centre, left, right };
 
 /// The viewer's head in the room frame. Its origin lies between the eyes.

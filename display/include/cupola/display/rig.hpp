@@ -95,11 +95,40 @@ struct OutputSpec {
   Place place;
 };
 
+/// An output of type "xr". The runtime gives its geometry, so it has no viewports and no ray map.
+struct HeadsetSpec {
+  std::string name;
+  std::size_t node = 0;
+  bool standing = false;   ///< Its tracking space has its origin on the floor, and not at the eyes.
+  Pose origin;             ///< Of the tracking space, in the room.
+  double world_scale = 1;  ///< Metres of the room for each real one.
+  double resolution = 1;   ///< As a share of the size that the runtime recommends.
+  int samples = 4;
+  std::optional<double> speed_m_s;   ///< Of flying. By default the scene's.
+  std::optional<OutputSpec> mirror;  ///< Only its name, size and window.
+  Place place;
+};
+
 /// How a scene lies in the room: `room = rotation * (offset + scale * scene)`.
 struct ScenePlacement {
   glm::dvec3 offset{0};
   glm::dquat rotation{1, 0, 0, 0};
   double scale = 1;
+};
+
+/// A head tracker. docs/hosts.md says what each does.
+struct TrackerSpec {
+  enum class Protocol : std::uint8_t { opentrack, osc } protocol = Protocol::opentrack;
+  std::string host;  ///< Empty unless it is to be listened to.
+  std::uint16_t port = 0;
+  std::string osc_path = "/head";
+  std::optional<glm::dvec3> position;  ///< Of its origin in the room. By default the viewer's seat.
+  glm::dquat rotation{1, 0, 0, 0};
+  glm::dvec3 scale{1};  ///< Of x, y and z. A negative one turns its axis round.
+  glm::dvec3 angle_scale{1};
+  double min_cutoff_hz = 1;
+  double beta = 40;
+  double predict_s = 0.016;
 };
 
 /// An installation: its computers, its displays and where the viewer sits.
@@ -110,10 +139,12 @@ struct Rig {
   double viewer_reach_m = 0;  ///< How far the head can move with no loss of sharpness.
   ScenePlacement scene;
   ClusterSpec cluster;
+  TrackerSpec tracker;
   std::vector<NodeSpec> nodes;  ///< Never empty. They lead in this order.
   std::vector<ScreenSpec> screens;
   std::vector<OutputSpec> outputs;
-  std::vector<std::string> notes;  ///< What reading it left out or had to choose, with places.
+  std::vector<HeadsetSpec> headsets;  ///< At most one to a node.
+  std::vector<std::string> notes;     ///< What reading it left out or had to choose, with places.
   /// Of the file's values and the files that it names, whatever its comments and layout.
   std::uint64_t fingerprint = 0;
 };
@@ -127,6 +158,9 @@ struct Rig {
 /// The index of the node called `name`. Throws `InputError`, listing the nodes that there are.
 [[nodiscard]] std::size_t find_node(const Rig& rig, std::string_view name);
 
+/// Null if that node has none.
+[[nodiscard]] const HeadsetSpec* headset_of(const Rig& rig, std::size_t node);
+
 /// The rig with every output's size and window position multiplied by `factor`, in (0, 1].
 /// The geometry stays as it is.
 [[nodiscard]] Rig scaled(Rig rig, double factor);
@@ -138,6 +172,12 @@ struct Rig {
 /// Unit directions from the head to what the output lights, on a grid of 129 by 129 over each
 /// viewport, edges included.
 [[nodiscard]] std::vector<glm::dvec3> lit_directions(const OutputSpec& output, const Head& head);
+
+/// The picture of a viewport that is one tile, and is not resampled.
+[[nodiscard]] std::optional<Plane> flat_picture(const OutputSpec& output, const Viewport& viewport);
+
+/// Whether the rig is one unwarped flat picture, which can as well show any other field of view.
+[[nodiscard]] bool is_one_flat_view(const Rig& rig);
 
 /// One eye's picture of one viewport, in pixels from the top left of the window.
 struct Pane {

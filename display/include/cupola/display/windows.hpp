@@ -43,6 +43,9 @@ class Windows {
   /// `open`, and their drawing is finished.
   void stage(std::span<const Output> outputs);
 
+  /// The same for the last window alone, from a texture of any context that this has made.
+  void stage_last(unsigned texture, glm::ivec2 size);
+
   /// Shows what was staged. Windows that ask for vsync swap as one where the driver has
   /// GLX_NV_swap_group. Elsewhere only the first waits for it, or N windows would run at 1/N of the
   /// rate, and the others swap straight after it.

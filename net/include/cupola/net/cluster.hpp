@@ -59,8 +59,9 @@ class Cluster {
   [[nodiscard]] std::optional<Frame> next_frame(const Leadership& leadership);
 
   /// Reports the frame drawn, and waits until every node has. Nothing means that the frame is not
-  /// to be shown, since the leader has gone or the show has ended. Throws `ClusterError`.
-  [[nodiscard]] std::optional<Release> await_swap(std::uint64_t state_hash);
+  /// to be shown, since the leader has gone or the show has ended. The note is in the leader's next
+  /// `Turn`. Throws `ClusterError`.
+  [[nodiscard]] std::optional<Release> await_swap(std::uint64_t state_hash, Bytes note = {});
 
   /// When the swap really took place, from which the skew is worked out.
   void presented(Clock::time_point time);

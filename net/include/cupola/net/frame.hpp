@@ -41,6 +41,14 @@ struct Wanted {
   bool optional = false;   ///< It is an edit, which this node may decline.
 };
 
+constexpr std::size_t max_note_bytes = 1024;
+
+/// What a node last told the leader with its `ready`. To this module it is only bytes.
+struct Note {
+  std::size_t member = 0;
+  Bytes bytes;
+};
+
 /// What the leader is to make the next frame from.
 struct Turn {
   std::uint64_t number = 0;
@@ -48,6 +56,7 @@ struct Turn {
   std::optional<double> not_before_s;  ///< The latest time that any of its nodes has had.
   bool needs_snapshot = false;         ///< Some node is joining.
   std::uint32_t term = 0;              ///< Changes each time that this node comes to lead.
+  std::vector<Note> notes{};           ///< Of the nodes in lock that have one, this one among them.
 };
 
 /// The leader's answer to a `Turn`.

@@ -33,6 +33,7 @@ struct Manifest {
   Bundle rig;
   Bundle scene;
   Quality quality = Quality::medium;
+  bool any_weather = false;  ///< As in `Detail`.
 
   /// Those of both, each content once.
   [[nodiscard]] std::vector<BundleFile> files() const;

@@ -46,6 +46,8 @@ enum class Milestone {
   ended,    ///< The whole show is over.
 };
 
+class Recording;
+
 struct RunOptions {
   ViewOptions view;
   bool headless = false;
@@ -54,6 +56,12 @@ struct RunOptions {
   std::optional<std::uint64_t> frames;  ///< Ends the show on every node after this many.
   std::optional<std::filesystem::path> capture_directory;
   std::optional<std::filesystem::path> statistics_directory;
+  Inputs inputs;  ///< Each of these replaces the scene's or the rig's own.
+  /// Each node that comes to lead records here, or beside it if there is a file already.
+  std::optional<std::filesystem::path> record;
+  /// Is shown in place of any simulation, from `view.start_s` into it. The scene must be its own.
+  std::shared_ptr<Recording> replay;
+  double replay_speed = 1;
   std::optional<net::Key> key;
   std::function<Request()> request;  ///< Asked often.
   std::function<void(Milestone)> reached;

@@ -11,7 +11,8 @@ struct Hit {
   glm::dvec3 point{0};   ///< In the world.
   glm::dvec3 normal{0};  ///< Toward the side that was hit.
   double range_m = 0;
-  std::optional<std::size_t> entity;  ///< None for the terrain and the sea.
+  std::optional<std::size_t> entity;  ///< Neither of these for the terrain and the sea.
+  std::optional<std::uint64_t> actor{};
 };
 
 /// Asks about the world's shape, on the CPU. The answers are those of the finest detail, whatever
@@ -29,9 +30,11 @@ class Queries {
   [[nodiscard]] double height_of_terrain(double latitude_deg, double longitude_deg) const;
 
   /// The first thing that is in the way between two points of the world, if any. Hidden entities,
-  /// billboards and the entity `ignored`, such as one's own ship, are passed through.
+  /// billboards and the entity or actor that is ignored, such as one's own ship, are passed
+  /// through.
   [[nodiscard]] std::optional<Hit> line_of_sight(glm::dvec3 from, glm::dvec3 to,
-                                                 std::optional<std::size_t> ignored = {});
+                                                 std::optional<std::size_t> ignored = {},
+                                                 std::optional<std::uint64_t> ignored_actor = {});
 
   /// What the viewer sees along a ray that is given in the room's frame.
   [[nodiscard]] std::optional<Hit> pick(glm::dvec3 from, glm::dvec3 direction);

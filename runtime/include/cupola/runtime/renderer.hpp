@@ -19,6 +19,11 @@ struct Detail {
   double pixel_angle = 0.001;  ///< In radians. It sizes light points, and chooses levels of detail.
   /// Each frame waits for its terrain. Otherwise only the first does, and later ones make do.
   bool waits_for_content = true;
+  /// Is ready for cloud, ground fog, rain and snow that the scene does not start with, at some
+  /// cost.
+  bool any_weather = false;
+  /// Draws the heads of headsets' wearers. On a screen they would hang before the audience's eyes.
+  bool shows_heads = false;
 };
 
 /// The one pixel angle for all of a rig: that of its main outputs, where they are coarse.

@@ -8,8 +8,10 @@
 #include <string_view>
 #include <vector>
 
+#include "cupola/display/rig.hpp"
 #include "cupola/runtime/earth.hpp"
 #include "cupola/runtime/fixtures.hpp"
+#include "cupola/runtime/hosts.hpp"
 #include "cupola/runtime/model.hpp"
 #include "cupola/runtime/path.hpp"
 #include "cupola/runtime/state.hpp"
@@ -73,6 +75,9 @@ struct Scene {
   std::vector<LightGroup> lights;
   std::vector<Lamp> lamps;
   std::vector<Emitter> emitters;
+  std::vector<Kind> kinds;
+  HostSettings host;
+  std::optional<display::TrackerSpec> tracker;  ///< In place of the rig's.
   Camera camera;
   std::vector<std::string> warnings;
   std::uint64_t fingerprint = 0;  ///< Of the file's values and its models.

@@ -22,6 +22,9 @@ class Simulation {
   /// The state at `time_s`. Touching the controls leaves the scene's camera for free flight.
   const SceneState& step(double time_s, const display::Controls& controls = {});
 
+  /// Leaves the scene's camera for that pose of the room's own frame, and stands level there.
+  void move_room(const Pose& pose);
+
   /// Goes on from another leader's state of the same scene and rig. A room that is not where the
   /// scene's camera would have it was being flown, and stays where it is.
   void resume(const SceneState& state);
@@ -34,9 +37,8 @@ class Simulation {
 
   const Scene& scene_;
   std::optional<Pose> held_camera_;
-  display::ScenePlacement placement_;
+  display::Rig seating_;  ///< Only its viewer and its placement of the scene.
   Pose camera_pose_;
-  Pose flown_;  ///< The room, before the rig's placement of the scene.
   double speed_m_s_;
   bool stepped_ = false;
   bool flying_ = false;

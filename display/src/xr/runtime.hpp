@@ -1,0 +1,68 @@
+#pragma once
+
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+#include <openxr/openxr.h>
+
+#include "cupola/display/headset.hpp"
+
+namespace cupola::display::xr {
+
+/// Throws `HeadsetError` for a failure. `doing` completes "It failed to ...".
+void check(XrResult result, std::string_view doing);
+
+/// A structure with only its type set.
+template <typename T>
+[[nodiscard]] T typed(XrStructureType type) {
+  T value{};
+  value.type = type;
+  return value;
+}
+
+/// OpenXR's two calls, for a count and then for that many.
+template <typename T, typename Call>
+[[nodiscard]] std::vector<T> list(std::string_view doing, T blank, Call call) {
+  std::uint32_t count = 0;
+  check(call(0, &count, nullptr), doing);
+  std::vector<T> values(count, blank);
+  check(call(count, &count, values.data()), doing);
+  return values;
+}
+
+template <typename Raw>
+using Handle = std::unique_ptr<std::remove_pointer_t<Raw>, XrResult (*)(Raw)>;
+
+/// `create` is given where to put the handle.
+template <typename Raw, typename Create>
+[[nodiscard]] Handle<Raw> make(std::string_view doing, XrResult (*destroy)(Raw), Create create) {
+  Raw raw = XR_NULL_HANDLE;
+  check(create(&raw), doing);
+  return {raw, destroy};
+}
+
+[[nodiscard]] inline Pose pose_of(const XrPosef& pose) {
+  const XrQuaternionf& q = pose.orientation;
+  return {{pose.position.x, pose.position.y, pose.position.z},
+          glm::normalize(glm::dquat(q.w, q.x, q.y, q.z))};
+}
+
+constexpr XrPosef identity{{0, 0, 0, 1}, {0, 0, 0}};
+
+/// The runtime, its headset, and a session on the current OpenGL context.
+struct Connection {
+  Connection();
+
+  Handle<XrInstance> instance{nullptr, xrDestroyInstance};
+  XrSystemId system = XR_NULL_SYSTEM_ID;
+  Handle<XrSession> session{nullptr, xrDestroySession};
+  bool takes_depth = false;
+  bool uses_egl = false;
+  std::string name;  ///< Of the headset.
+};
+
+/// Their OpenGL names.
+[[nodiscard]] std::vector<unsigned> images_of(XrSwapchain swapchain);
+
+}  // namespace cupola::display::xr

@@ -1,0 +1,68 @@
+#include "headset/wearers_view.hpp"
+
+#include "render/blocks.hpp"
+
+namespace cupola::runtime {
+namespace {
+
+constexpr double hand_size_m = 0.04;
+constexpr double target_size_rad = 0.025;
+
+/// The viewer whose room is at `pose` in the other's.
+Viewer moved(Viewer viewer, const Pose& pose) {
+  viewer.room = {in_world(viewer, pose.position), viewer.room.rotation * pose.rotation};
+  return viewer;
+}
+
+}  // namespace
+
+void WearersView::load(const Content& content, double pixel_angle) {
+  if (content.edition.id == content_.edition.id && renderer_) return;
+  renderer_.reset();
+  queries_.reset();
+  content_ = content;
+  const Scene& scene = *content_.scene.value;
+  renderer_.emplace(scene, culling_,
+                    Detail{content.quality, pixel_angle, false, content.has_any_weather(), true});
+  queries_.emplace(scene);
+}
+
+display::Footing WearersView::begin_frame(const Glimpse& glimpse, const display::HeadsetSpec& spec,
+                                          const display::Wearer& wearer) {
+  const Viewer& shared = glimpse.state.viewer;
+  const auto own_travel = [&] { return within(inverse(glimpse.folded), locomotion_.travelled()); };
+  if (wearer.go_back) locomotion_.set_travelled(glimpse.folded);
+  state_ = glimpse.state;
+  state_.viewer = moved(shared, own_travel());
+  const auto pick = [&](glm::dvec3 from, glm::dvec3 direction) -> std::optional<glm::dvec3> {
+    queries_->set_state(state_);
+    const std::optional<Hit> hit = queries_->pick(from, direction);
+    return hit ? std::optional(from + direction * (hit->range_m / shared.room_scale))
+               : std::nullopt;
+  };
+  locomotion_.step(
+      wearer, spec,
+      spec.speed_m_s.value_or(content_.scene.value->camera.speed_m_s) / shared.room_scale, pick);
+
+  state_.viewer = moved(shared, own_travel());
+  const Pose head = state_.viewer.head.pose = locomotion_.placed(wearer.head);
+  head_ = {within(own_travel(), head), glm::dvec3(spec.world_scale)};
+  std::erase_if(state_.actors, [&](const Actor& actor) {
+    return actor.id == Actor::id_for(Actor::headset, node_);
+  });
+  for (const std::optional<Pose>& hand : {wearer.left_hand, wearer.right_hand}) {
+    if (hand) add_pointer(locomotion_.placed(*hand), hand_size_m * spec.world_scale);
+  }
+  if (const auto& target = locomotion_.target())
+    add_pointer({*target}, target_size_rad * glm::distance(*target, head.position));
+  renderer_->begin_frame(state_);
+  return {locomotion_.space(), spec.world_scale, near_m / (spec.world_scale * shared.room_scale)};
+}
+
+void WearersView::add_pointer(const Pose& pose, double size_m) {
+  state_.actors.push_back({.kind = pointer_kind,
+                           .transform = {moved(state_.viewer, pose).room,
+                                         glm::dvec3(size_m * state_.viewer.room_scale)}});
+}
+
+}  // namespace cupola::runtime
