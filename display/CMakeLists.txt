@@ -71,3 +71,4 @@ target_link_libraries(cupola_display
   PRIVATE cupola::shaders GLEW::GLEW OpenGL::OpenGL OpenGL::EGL glfw PNG::PNG spdlog::spdlog
           tomlplusplus::tomlplusplus PkgConfig::stb PkgConfig::xxhash PkgConfig::zip pugixml::pugixml
           nlohmann_json::nlohmann_json OpenXR::openxr_loader OpenGL::GLX X11::X11)
+cupola_precompile(cupola_display)

@@ -88,13 +88,14 @@ target_link_libraries(cupola_runtime
   PUBLIC cupola::display cupola::net
   PRIVATE assimp::assimp meshoptimizer::meshoptimizer GLEW::GLEW OpenGL::OpenGL spdlog::spdlog
           nlohmann_json::nlohmann_json PkgConfig::xxhash PkgConfig::erfa PkgConfig::geographiclib)
+cupola_precompile(cupola_runtime)
 
 # GDAL is opened when a scene first needs it, by the name that the linker would have recorded.
 if(CUPOLA_GDAL)
   file(REAL_PATH ${gdal_LINK_LIBRARIES} gdal_file)
   string(REGEX MATCH "libgdal\\.so\\.[0-9]+" gdal_name ${gdal_file})
   set_source_files_properties(src/terrain/dataset.cpp PROPERTIES
-    COMPILE_DEFINITIONS CUPOLA_GDAL_LIBRARY="${gdal_name}")
+    COMPILE_DEFINITIONS CUPOLA_GDAL_LIBRARY="${gdal_name}" SKIP_PRECOMPILE_HEADERS ON)
   target_include_directories(cupola_runtime SYSTEM PRIVATE ${gdal_INCLUDE_DIRS})
   target_link_libraries(cupola_runtime PRIVATE ${CMAKE_DL_LIBS})
 endif()

@@ -24,6 +24,7 @@ target_compile_definitions(cupola PRIVATE CUPOLA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cupola PRIVATE
   cupola::runtime CLI11::CLI11 spdlog::spdlog nlohmann_json::nlohmann_json)
 cupola_strict(cupola)
+cupola_precompile(cupola <spdlog/spdlog.h>)
 
 add_executable(cupola-example-host examples/cigi_host.cpp)
 target_link_libraries(cupola-example-host PRIVATE cupola::runtime)

@@ -50,6 +50,8 @@ XrResult xrEndFrame(XrSession session, const XrFrameEndInfo* info) {
     const auto* depth = static_cast<const XrCompositionLayerDepthInfoKHR*>(layer->views[1].next);
     std::fprintf(stderr, "depth from %g to %g\n", depth->nearZ, depth->farZ);
   }
+  // As some runtimes do, it leaves an OpenGL error behind.
+  if (strikes("gl_error")) real<void (*)(unsigned)>("glEnable")(0);
   return real<PFN_xrEndFrame>("xrEndFrame")(session, info);
 }
 

@@ -92,12 +92,13 @@ class Headsets : public Show {
 TEST_F(Headsets, TheDemoRuns300FramesThroughGlxAndTheValidationLayerReportsNothing) {
   const Monado monado;
   const XServer display({64, 64});
+  const Words validated = monado.environment(&display) +
+                          Words{"XR_ENABLE_API_LAYERS=XR_APILAYER_LUNARG_core_validation",
+                                "XR_CORE_VALIDATION_EXPORT_TYPE=text"};
   const Outcome outcome =
       Process(Monado::client({"run", project_file("configs/rigs/headset.toml"), "--frames=300",
                               "--quality=low", "--scale=0.05", "--stats", scratch / "stats"}),
-              monado.environment(&display) +
-                  Words{"XR_ENABLE_API_LAYERS=XR_APILAYER_LUNARG_core_validation",
-                        "XR_CORE_VALIDATION_EXPORT_TYPE=text"})
+              validated)
           .wait();
   EXPECT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_THAT(outcome.err, HasSubstr("through GLX, with depth"));
@@ -105,6 +106,12 @@ TEST_F(Headsets, TheDemoRuns300FramesThroughGlxAndTheValidationLayerReportsNothi
               testing::Not(testing::AnyOf(HasSubstr("VALID_"), HasSubstr("XR_ERROR"),
                                           HasSubstr("warning"))));
   EXPECT_GE(last("main")["headset"]["frames"], 300);
+  // The layer knows only GLX, and its complaint of EGL shows that it was listening.
+  const Outcome egl =
+      Process(Monado::client(running(rig_of({headset})) + Words{"--headless", "--frames=1"}),
+              validated)
+          .wait();
+  EXPECT_THAT(egl.out + egl.err, HasSubstr("VALID_"));
 }
 
 TEST_F(Headsets, TheCompositorShowsTheSceneUprightInDepthAndEncodedOnceAndSoDoesTheMirror) {
@@ -115,7 +122,6 @@ TEST_F(Headsets, TheCompositorShowsTheSceneUprightInDepthAndEncodedOnceAndSoDoes
                monado.environment(&display));
   ASSERT_TRUE(draws("a")) << show.err();
   Picture photograph = monado.photograph();
-  display::write_png("/tmp/t/photo.png", photograph);
   const Picture mirror = display.screenshot();
   stop(show);
   std::array<double, 2> parallax{};
@@ -186,6 +192,8 @@ TEST_F(Headsets, ItOutlastsEachLossAndEndsInOrderWhenItsWearerQuits) {
     ASSERT_TRUE(show.logs(message));
   }
   ASSERT_TRUE(draws("a"));
+  scratch.write("gl_error", "");
+  ASSERT_TRUE(draws("a"));
   scratch.write("unseen", "");
   ASSERT_TRUE(eventually([&] { return last("a")["pixels_shaded"] == 0; }));
   EXPECT_TRUE(gains("a", "/frame", 20));
@@ -195,6 +203,15 @@ TEST_F(Headsets, ItOutlastsEachLossAndEndsInOrderWhenItsWearerQuits) {
   const Outcome outcome = show.wait();
   EXPECT_EQ(outcome.status, 0);
   EXPECT_THAT(outcome.err, HasSubstr("its wearer has quit"));
+}
+
+TEST_F(Headsets, AHungRuntimeCannotKeepTheProgramFromEnding) {
+  const Monado monado;
+  const XServer display({64, 64});
+  Process show(Monado::client(running(rig_of({headset}))), monado.environment(&display));
+  ASSERT_TRUE(draws("a")) << show.err();
+  monado.signal(SIGSTOP);
+  EXPECT_THAT(stop(show).err, HasSubstr("not ended in order"));
 }
 
 TEST_F(Headsets, WithNoRuntimeTheMessageSaysWhatToDoAndOtherOutputsGoOn) {
@@ -208,6 +225,8 @@ TEST_F(Headsets, WithNoRuntimeTheMessageSaysWhatToDoAndOtherOutputsGoOn) {
                                HasSubstr("Start SteamVR, Monado")));
   }
   EXPECT_GT(spot(read_png(scratch / "out/b.png"), 0).z, 0);
+  EXPECT_THAT(run_cupola({"doctor", rig_of({headset}), "--headless"}, nothing).out,
+              HasSubstr("no OpenXR runtime"));
   const json outputs =
       json::parse(run_cupola({"check", "--json", rig_of({wall, headset, wall})}).out)["outputs"];
   EXPECT_EQ(outputs.at(1)["type"], "xr");
@@ -267,9 +286,7 @@ TEST_F(Headsets, OneThatJoinsLateSeesTheOthersHeadAndTravelsAlone) {
       "cluster.start_wait = 0\n" +
           contents(
               rig_of({standing, standing + "position = [0, 0, -1.2]\norientation = [180, 0, 0]"})));
-  Process a(
-      Monado::client(running(rig) + Words{"--headless", "--node=a", "--record", scratch / "a.rec"}),
-      first.environment());
+  Process a(Monado::client(running(rig) + Words{"--headless", "--node=a"}), first.environment());
   ASSERT_TRUE(draws("a")) << a.err();
   const auto orange_in = [](const Monado& monado) {
     return count_pixels(monado.photograph(), [](glm::ivec3 c) {
@@ -277,19 +294,24 @@ TEST_F(Headsets, OneThatJoinsLateSeesTheOthersHeadAndTravelsAlone) {
     });
   };
   EXPECT_EQ(orange_in(first), 0U);
-  Process b(Monado::client(running(rig) + Words{"--headless", "--node=b"}), second.environment());
+  Process b(
+      Monado::client(running(rig) + Words{"--headless", "--node=b", "--record", scratch / "b.rec"}),
+      second.environment());
   ASSERT_TRUE(draws("b") && draws("a")) << b.err();
   EXPECT_GT(orange_in(first), 500U);
   EXPECT_GT(orange_in(second), 500U);
-  display::write_png("/tmp/t/photo2.png", second.photograph());
   second.set({.left_stick = {0, -1}});
   ASSERT_TRUE(draws("b") && draws("b") && draws("a"));
-  stop(a);
-  EXPECT_EQ(b.wait().status, 0);
-  runtime::Recording recording(scratch / "a.rec");
+  second.set({});
+  ASSERT_TRUE(draws("b"));
+  // That journey stays its own when it comes to lead.
+  kill(a.pid(), SIGKILL);
+  ASSERT_TRUE(eventually([&] { return last("b")["leader"] == "b"; }) && draws("b"));
+  stop(b);
+  runtime::Recording recording(scratch / "b.rec");
   const runtime::SceneState& state = recording.state(recording.size() - 1);
   EXPECT_EQ(state.vantage.place, runtime::Pose{});
-  EXPECT_LT(state.actors.at(1).transform.pose.position.z, -1.4);
+  EXPECT_LT(state.actors.at(0).transform.pose.position.z, -1.4);
 }
 
 }  // namespace

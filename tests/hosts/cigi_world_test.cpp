@@ -94,8 +94,7 @@ TEST_F(Cigi, AChildRidesOnItsParentAndSharesItsAlphaVisibilityAndEnd) {
   EXPECT_EQ(state.actors[0].kind, unknown_kind);
   EXPECT_TRUE(frame(Packet(parent).u8(4, {0}).str()).actors.empty());
   EXPECT_EQ(frame(parent.str()).actors.size(), 2U);
-  frame(Packet(parent).u8(4, {2}).str());
-  EXPECT_EQ(frame(parent.str()).actors.size(), 1U);
+  EXPECT_EQ(frame(Packet(parent).u8(4, {2}).str() + parent.str()).actors.size(), 1U);
   EXPECT_TRUE(frame(Packet(parent).u8(4, {5}).u16(10, {9}).str()).actors.empty())
       << "its own parent";
 }
@@ -131,6 +130,22 @@ TEST_F(Cigi, RatesFlyACircleAndTurnAPart) {
   EXPECT_THAT(pose(0).position, IsWithin(0.05, dvec3(2 * 50 / glm::radians(18.0), 100, 0)));
   EXPECT_THAT(state.actors[0].parts.at(0).pose.rotation * dvec3(0, 0, -1),
               IsWithin(1e-9, dvec3(0, 0.5, -std::sqrt(0.75))));
+}
+
+TEST_F(Cigi, RatesBesideEachReportCarryItForwardAsSmoothingDoes) {
+  for (const double climb : {0.0, 100.0}) {
+    world = {};
+    for (const double sent_s : {0.0, 0.02, 0.04}) {
+      const std::string datagram = ig_control().str() +
+                                   entity_control(1, 1, {0, 0, 100 * sent_s}).str() +
+                                   cigi_packet(8, 32).u16(2, {1}).f32(16, {-climb}).str();
+      for (const cigi::Packet& packet : cigi::decode(bytes_of(datagram)).packets)
+        world.apply(packet, sent_s, scene.host, watch);
+    }
+    state = Simulation(scene, rig).step(0);
+    world.place(scene, *queries, {0.05, 1 / 60.0, true}, watch, state);
+    EXPECT_NEAR(pose(0).position.y, 5, 1e-6);
+  }
 }
 
 TEST_F(Cigi, AnAnimationPlaysPausesAndReportsItsEnd) {

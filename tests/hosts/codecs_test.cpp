@@ -108,6 +108,7 @@ TEST(CigiCodec, ABadPacketIsLeftOutAndAnUnknownOneSkippedWhileTheRestAreKept) {
 TEST(Dis, ABundleGivesEachEntityAndCountsTheOtherPdus) {
   const std::string fire = Packet(96, std::endian::big).u8(0, {7, 1, 2}).u16(8, {96}).str();
   const auto message = net::dis::decode(bytes_of(dis_packet(5, {}, {}).u8(0, {7}).str() + fire +
+                                                 dis_packet(9, {}, {}).f64(48, {0}).str() +
                                                  dis_packet(6, {}, {}).u8(0, {7}).str()));
   ASSERT_EQ(message.entities.size(), 2U);
   EXPECT_EQ(message.entities[1].id, 0x0001'0002'0006U);

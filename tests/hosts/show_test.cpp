@@ -146,6 +146,21 @@ TEST_F(Hosted, ASynchronousHostsAnswerIsInTheFrameThatItAnswersOnEveryNode) {
   }
 }
 
+TEST_F(Hosted, ASynchronousHostNeedNotEchoAndOneThatRestartsStartsAfresh) {
+  show.emplace(cupola({"run", scratch.write("bare.toml", "node = [{ name = 'n' }]"), "--scene",
+                       scene_about(origin), "--headless", "--fixed-step", "--frames=40", "--record",
+                       scratch / "a.rec", "--cigi", address, "--cigi-reply", host.address(),
+                       "--cigi-timing=synchronous"}));
+  for (int i = 0; i < 40; ++i) {
+    ASSERT_FALSE(host.receive().empty());
+    host.send(port,
+              ig_control().u32(8, {1.0 * (i % 30)}).str() + entity_control(i + 1, 5, origin).str());
+  }
+  ASSERT_EQ(show->wait().status, 0);
+  runtime::Recording recording(scratch / "a.rec");
+  for (std::size_t i = 0; i < 40; ++i) EXPECT_EQ(recording.state(i).actors.size(), i % 30 + 1);
+}
+
 TEST_F(Hosted, APacketThatArrivesBeforeAFrameStartsIsInThatFrame) {
   ASSERT_TRUE(start(scene_about(origin, "host.smoothing = false"), {"--fgfs", address}));
   std::vector<std::int64_t> sent_ns;

@@ -29,3 +29,11 @@ function(cupola_embed output space function)
     DEPENDS ${script} ${ARGN}
     VERBATIM)
 endfunction()
+
+# Parses the commonest of other people's headers, and any that are given, once for the whole target.
+# tools/lint goes without them, so it still finds a missing #include.
+function(cupola_precompile target)
+  target_precompile_headers(${target} PRIVATE <algorithm> <filesystem> <functional> <map> <memory>
+    <optional> <span> <variant> <vector> <glm/glm.hpp> <glm/gtc/quaternion.hpp>
+    <glm/gtc/type_precision.hpp> <fmt/core.h> ${ARGN})
+endfunction()

@@ -26,6 +26,15 @@ struct RigChoice {
     return local ? display::localised(std::move(rig)) : rig;
   }
   [[nodiscard]] display::Rig read() const { return adapt(display::read_rig(file)); }
+  /// For what works on ray maps, which a headset does not have.
+  [[nodiscard]] display::Rig read_screens() const {
+    display::Rig rig = read();
+    if (rig.outputs.empty() && !rig.headsets.empty())
+      throw display::InputError({rig.file},
+                                "it has only headsets, whose geometry is their runtime's. Use "
+                                "cupola run with --capture.");
+    return rig;
+  }
 };
 
 /// A scene file or bare model; with none, the demo.

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "cupola/display/headless_context.hpp"
+#include "cupola/display/headset.hpp"
 #include "cupola/display/windows.hpp"
 
 #include "json_output.hpp"
@@ -63,8 +64,14 @@ void examine_this_machine(const Doctor& doctor) {
   std::vector<display::OutputSpec> outputs;
   std::ranges::copy_if(rig.outputs, std::back_inserter(outputs),
                        [&](const display::OutputSpec& output) { return output.node == node; });
-  if (!outputs.empty() || display::headset_of(rig, node) != nullptr)
-    examine_graphics(outputs, doctor.headless, found);
+  const display::HeadsetSpec* headset = display::headset_of(rig, node);
+  if (headset != nullptr && headset->mirror) outputs.push_back(*headset->mirror);
+  try {
+    if (headset != nullptr) found["headset"] = display::find_headset(doctor.headless);
+  } catch (const display::HeadsetError& error) {
+    found["problems"].push_back(error.what());
+  }
+  if (!outputs.empty() || headset != nullptr) examine_graphics(outputs, doctor.headless, found);
   std::optional<net::StandIn> stand_in;
   try {
     stand_in.emplace(net::Roster{runtime::members_of(rig), parcel.key}, node);
@@ -164,7 +171,8 @@ void execute(const Doctor& doctor) {
       command.insert(command.begin() + 1, "--remote");
       command = through_ssh(doctor.ssh, node, command);
     } else {
-      command.insert(command.begin(), own_program());
+      const std::vector<std::string> program = own_command();
+      command.insert(command.begin(), program.begin(), program.end());
     }
     patients.emplace_back(std::move(command), parcel, store);
   }

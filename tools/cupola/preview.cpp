@@ -12,7 +12,7 @@ void execute(const Preview& preview) {
     throw display::InputError({preview.file.string()},
                               "a preview is a PNG file. End its name in .png.");
   }
-  const display::Rig rig = preview.rig.read();
+  const display::Rig rig = preview.rig.read_screens();
   const runtime::Scene scene = preview.scene.read();
   log_warnings(display::warnings_for(rig));
   log_warnings(scene.warnings);

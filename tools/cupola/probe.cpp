@@ -9,7 +9,7 @@
 namespace cupola::tool {
 
 void execute(const Probe& probe) {
-  const display::Rig rig = probe.rig.read();
+  const display::Rig rig = probe.rig.read_screens();
   log_warnings(display::warnings_for(rig));
   display::detail::prepare_directory(probe.directory);
   const display::HeadlessContext context;

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
 
 #include <fcntl.h>
@@ -83,6 +84,12 @@ void be_node(Run run, runtime::NodeFiles files) {
   if (run.replay) {
     run.options.replay = std::make_shared<runtime::Recording>(*run.replay);
     if (!run.options.quiet) log_warnings(run.options.replay->warnings());
+    const runtime::Recording& recording = *run.options.replay;
+    if (const double length_s = recording.time_s(recording.size() - 1) - recording.time_s(0);
+        run.options.view.start_s > length_s + 1e-6)
+      throw display::InputError(
+          {run.replay->string()},
+          fmt::format("--at is beyond its end. It is {:.1f} s long.", length_s));
     files.sent_scene = run.options.replay->unpack(*files.store);
   }
   run.options.request = [&run] {
@@ -92,6 +99,11 @@ void be_node(Run run, runtime::NodeFiles files) {
     using runtime::Milestone;
     // Until then a signal ends the process at once, however long its files take to read.
     if (milestone == Milestone::loaded) return catch_stop_signals();
+    const auto leave_at_once = [](int status, void*) {
+      std::fflush(nullptr);
+      std::_Exit(status);
+    };
+    if (milestone == Milestone::stuck) return void(on_exit(leave_at_once, nullptr));
     if (run.leashed) say(milestone == Milestone::showing ? "showing" : "ended");
   };
   runtime::run_node(files, node, run.options);

@@ -180,6 +180,10 @@ std::string page_name(const OutputSpec& output, std::size_t page) {
 
 void finish_drawing() {
   glFinish();
+  check_drawing();
+}
+
+void check_drawing() {
   const GLenum error = glGetError();
   if (error == GL_OUT_OF_MEMORY) {
     throw std::runtime_error(

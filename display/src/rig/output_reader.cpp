@@ -95,10 +95,11 @@ void read_headset(const Table& table, Reading& reading) {
             R"(this node has the headset "{}" already. Give each headset a node of its own.)",
             other->name));
   headset.standing = table.choice("space", {"seated", "standing"}, 0) == 1;
-  const Pose usual = headset.standing ? Pose{} : rig.viewer.pose;
+  // A rig turns its scene to suit its screens, which is nothing to a headset.
+  const Pose usual{headset.standing ? glm::dvec3(0) : rig.viewer.pose.position, rig.scene.rotation};
   headset.origin = {table.vec3("position", room_m, usual.position),
                     table.has("orientation") ? read_orientation(table) : usual.rotation};
-  headset.world_scale = table.number("world_scale", {1e-6, 1e6}, 1);
+  headset.world_scale = table.number("world_scale", {0.02, 1e6}, 1);
   headset.resolution = table.number("resolution", {0.01, 4}, 1);
   headset.samples = table.integer("samples", {1, 16}, headset.samples);
   if (table.has("speed")) headset.speed_m_s = table.number("speed", {0, 1e9});

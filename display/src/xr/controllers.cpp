@@ -99,11 +99,11 @@ XrActionStateGetInfo Controllers::about(std::string_view action) const {
   return {XR_TYPE_ACTION_STATE_GET_INFO, nullptr, actions_.at(action), XR_NULL_PATH};
 }
 
-bool Controllers::is_down(std::string_view action) const {
+std::optional<bool> Controllers::is_down(std::string_view action) const {
   const XrActionStateGetInfo info = about(action);
   auto state = typed<XrActionStateBoolean>(XR_TYPE_ACTION_STATE_BOOLEAN);
   check(xrGetActionStateBoolean(session_, &info, &state), "read a button");
-  return state.isActive == XR_TRUE && state.currentState == XR_TRUE;
+  return state.isActive == XR_TRUE ? std::optional(state.currentState == XR_TRUE) : std::nullopt;
 }
 
 glm::dvec2 Controllers::stick(std::string_view action) const {
@@ -122,11 +122,11 @@ void Controllers::read(XrSpace space, XrTime time, Wearer& wearer) const {
   if (result == XR_SESSION_NOT_FOCUSED) return;
   wearer.left_hand = locate(hands_[0].get(), space, time);
   wearer.right_hand = locate(hands_[1].get(), space, time);
-  wearer.move = is_down("forward") ? glm::dvec2(0, 1) : stick("move");
-  wearer.turn = is_down("turn_right") ? 1 : stick("turn").x;
+  wearer.move = is_down("forward").value_or(false) ? glm::dvec2(0, 1) : stick("move");
+  wearer.turn = is_down("turn_right").value_or(false) ? 1 : stick("turn").x;
   wearer.teleport = is_down("teleport");
-  wearer.recentre = is_down("recentre");
-  wearer.go_back = is_down("go_back");
+  wearer.recentre = is_down("recentre").value_or(false);
+  wearer.go_back = is_down("go_back").value_or(false);
 }
 
 }  // namespace cupola::display::xr

@@ -16,7 +16,7 @@ class Controllers {
 
  private:
   [[nodiscard]] XrActionStateGetInfo about(std::string_view action) const;
-  [[nodiscard]] bool is_down(std::string_view action) const;
+  [[nodiscard]] std::optional<bool> is_down(std::string_view action) const;
   [[nodiscard]] glm::dvec2 stick(std::string_view action) const;
 
   XrSession session_;

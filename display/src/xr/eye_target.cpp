@@ -82,6 +82,7 @@ XrCompositionLayerProjectionView EyeTarget::draw(const XrView& view, TileView ti
   tile.framebuffer = tile_.framebuffer();
   tile.depth_texture = tile_.depth_texture();
   draw_tile(tile);
+  check_drawing();
 
   glNamedFramebufferTexture(framebuffer_.name(), GL_COLOR_ATTACHMENT0, colour_.acquire(), 0);
   glNamedFramebufferTexture(framebuffer_.name(), GL_DEPTH_ATTACHMENT, depth_.acquire(), 0);
@@ -89,6 +90,7 @@ XrCompositionLayerProjectionView EyeTarget::draw(const XrView& view, TileView ti
   hand_over(size_, is_srgb_, nearest_submitted_m / near_m);
   colour_.release();
   depth_.release();
+  forget_gl_errors();
 
   const XrRect2Di whole{{0, 0}, {size_.x, size_.y}};
   // Reversed: a depth of 0 is infinitely far.

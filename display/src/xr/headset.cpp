@@ -138,7 +138,7 @@ struct Headset::Parts {
     check(xrEndFrame(session, &info), "take a frame");
   }
 
-  /// Nothing while the runtime does not know which way the head is turned.
+  /// Nothing while the runtime does not know where the head is.
   [[nodiscard]] std::optional<std::array<XrView, 2>> locate_eyes(XrTime time) const {
     const XrViewLocateInfo info{XR_TYPE_VIEW_LOCATE_INFO, nullptr, stereo, time, space.get()};
     auto known = typed<XrViewState>(XR_TYPE_VIEW_STATE);
@@ -146,7 +146,9 @@ struct Headset::Parts {
     std::uint32_t count = 0;
     check(xrLocateViews(session, &info, &known, views.size(), &count, views.data()),
           "find the eyes");
-    if ((known.viewStateFlags & XR_VIEW_STATE_ORIENTATION_VALID_BIT) == 0) return {};
+    constexpr XrViewStateFlags both =
+        XR_VIEW_STATE_ORIENTATION_VALID_BIT | XR_VIEW_STATE_POSITION_VALID_BIT;
+    if ((known.viewStateFlags & both) != both) return {};
     return views;
   }
 
@@ -159,8 +161,10 @@ struct Headset::Parts {
   XrEnvironmentBlendMode blend_mode = XR_ENVIRONMENT_BLEND_MODE_OPAQUE;
   std::vector<xr::EyeTarget> eyes;
   State state = State::idle;
-  bool space_changed = false;
+  bool space_changed = true;
 };
+
+std::string find_headset(bool headless) { return xr::System(headless).name; }
 
 Headset::Headset(const HeadsetSpec& spec) : parts_(std::make_unique<Parts>(spec)) {}
 
@@ -186,6 +190,7 @@ bool Headset::frame(const std::function<Footing(const Wearer&)>& prepare,
                 .head = xr::locate(p.head.get(), p.space.get(), time).value_or(between),
                 .space_changed = std::exchange(p.space_changed, false)};
   p.controllers.read(p.space.get(), time, wearer);
+  xr::forget_gl_errors();
   const Footing footing = prepare(wearer);
   std::array<XrCompositionLayerProjectionView, 2> drawn{};
   for (std::uint32_t i = 0; i < drawn.size(); ++i) {
@@ -194,12 +199,13 @@ bool Headset::frame(const std::function<Footing(const Wearer&)>& prepare,
     drawn[i] = p.eyes[i].draw((*views)[i], tile, footing.near_m, draw_tile);
   }
   p.end_frame(time, drawn);
+  xr::forget_gl_errors();
   return true;
 }
 
 void Headset::finish() {
   Parts& p = *parts_;
-  if (!p.poll()) return;
+  if (p.state == State::ended || !p.poll()) return;
   check(xrRequestExitSession(p.session), "end the session");
   for (const auto deadline = std::chrono::steady_clock::now() + 2s;
        p.state != State::ended && std::chrono::steady_clock::now() < deadline;) {

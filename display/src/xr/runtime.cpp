@@ -103,7 +103,12 @@ void check(XrResult result, std::string_view doing) {
         fmt::format("the OpenXR runtime failed to {} ({}).", doing, name_of(result)));
 }
 
-Connection::Connection() : uses_egl(eglGetCurrentContext() != EGL_NO_CONTEXT) {
+void forget_gl_errors() {
+  // A context that is lost reports that for ever.
+  for (int left = 16; left > 0 && glGetError() != GL_NO_ERROR;) --left;
+}
+
+System::System(bool egl) : uses_egl(egl) {
   instance = make_instance(uses_egl, takes_depth);
   auto wanted = typed<XrSystemGetInfo>(XR_TYPE_SYSTEM_GET_INFO);
   wanted.formFactor = XR_FORM_FACTOR_HEAD_MOUNTED_DISPLAY;
@@ -116,7 +121,9 @@ Connection::Connection() : uses_egl(eglGetCurrentContext() != EGL_NO_CONTEXT) {
   auto properties = typed<XrSystemProperties>(XR_TYPE_SYSTEM_PROPERTIES);
   check(xrGetSystemProperties(instance.get(), system, &properties), "describe the headset");
   name = properties.systemName;
+}
 
+Connection::Connection() : System(eglGetCurrentContext() != EGL_NO_CONTEXT) {
   // A runtime refuses a session unless this has been asked.
   PFN_xrVoidFunction ask = nullptr;
   check(xrGetInstanceProcAddr(instance.get(), "xrGetOpenGLGraphicsRequirementsKHR", &ask),

@@ -50,16 +50,25 @@ template <typename Raw, typename Create>
 
 constexpr XrPosef identity{{0, 0, 0, 1}, {0, 0, 0}};
 
-/// The runtime, its headset, and a session on the current OpenGL context.
-struct Connection {
-  Connection();
+/// Runtimes make OpenGL calls of their own in our context, and some leave errors behind.
+void forget_gl_errors();
+
+/// The runtime and its headset.
+struct System {
+  explicit System(bool egl);
 
   Handle<XrInstance> instance{nullptr, xrDestroyInstance};
   XrSystemId system = XR_NULL_SYSTEM_ID;
-  Handle<XrSession> session{nullptr, xrDestroySession};
   bool takes_depth = false;
   bool uses_egl = false;
   std::string name;  ///< Of the headset.
+};
+
+/// With a session on the current OpenGL context.
+struct Connection : System {
+  Connection();
+
+  Handle<XrSession> session{nullptr, xrDestroySession};
 };
 
 /// Their OpenGL names.

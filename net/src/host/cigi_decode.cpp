@@ -232,8 +232,7 @@ HostMessage decode(std::span<const std::byte> datagram) {
       } catch (const BadPacket& bad) {
         message.faults.push_back(
             fmt::format("in a packet of opcode {}, {}", packet.byte(0), bad.what()));
-        // Throwing is slow, and a datagram can hold thousands of packets.
-        if (message.faults.size() == 16) break;
+        if (message.faults.size() == most_faults) break;
       }
     }
   } catch (const BadPacket& bad) {

@@ -55,14 +55,18 @@ Message decode(std::span<const std::byte> datagram) {
       const std::size_t size = header.word(8);
       if (size < header_bytes || size > datagram.size()) throw BadPacket("it is cut short");
       if (header.byte(2) == 1) {
-        message.entities.push_back(entity_state({datagram.first(size)}));
+        try {
+          message.entities.push_back(entity_state({datagram.first(size)}));
+        } catch (const BadPacket& bad) {
+          message.faults.emplace_back(bad.what());
+        }
       } else {
         message.skipped.push_back(header.byte(2));
       }
       // From version 7 on, each PDU of a bundle starts at a multiple of eight bytes.
       const std::size_t padded = header.byte(0) == 7 ? (size + 7) / 8 * 8 : size;
       datagram = datagram.subspan(std::min(padded, datagram.size()));
-    } while (datagram.size() >= header_bytes);
+    } while (datagram.size() >= header_bytes && message.faults.size() < most_faults);
   } catch (const BadPacket& bad) {
     message.faults.emplace_back(bad.what());
   }

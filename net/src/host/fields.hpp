@@ -13,6 +13,8 @@
 
 namespace cupola::net {
 
+/// Throwing is slow, and a datagram can hold thousands of packets.
+constexpr std::size_t most_faults = 16;
 constexpr double most_offset_m = 1e7;
 constexpr double most_angle_deg = 1e5;
 

@@ -226,20 +226,31 @@ std::optional<display::Picture> HeadsetThread::finish() {
   if (thread_.joinable() && s.changed.wait_for(guard, time_to_finish, [&] { return s.done; }))
     thread_.join();
   if (thread_.joinable()) {
-    spdlog::warn("the OpenXR runtime does not answer, so its session is not ended in order.");
+    spdlog::warn(
+        "the headset is still loading or its runtime does not answer, so its session is not ended "
+        "in order.");
+    abandoned_ = true;
     thread_.detach();
   }
   return std::exchange(s.picture, {});
 }
 
 void HeadsetThread::show(const Content& content, const SceneState& state, std::uint64_t frame) {
+  if (!std::exchange(taken_, false)) {
+    (void)take_reset();
+    const std::scoped_lock guard(shared_->mutex);
+    settled_ = shared_->travelled;
+  }
   auto glimpse = std::make_shared<const Glimpse>(Glimpse{content, state, frame, folded_});
   shared_->update([&] { shared_->glimpse.swap(glimpse); });
 }
 
 HeadsetReport HeadsetThread::report() const {
   const std::scoped_lock guard(shared_->mutex);
-  return shared_->report;
+  HeadsetReport report = shared_->report;
+  if (report.head)
+    report.head->pose = within(within(inverse(folded_), settled_), report.head->pose);
+  return report;
 }
 
 void HeadsetThread::wait(net::Seconds limit) const {
@@ -249,12 +260,18 @@ void HeadsetThread::wait(net::Seconds limit) const {
 
 std::optional<Pose> HeadsetThread::take_travel() {
   const std::scoped_lock guard(shared_->mutex);
-  if (shared_->travelled == folded_) return {};
-  return within(inverse(std::exchange(folded_, shared_->travelled)), shared_->travelled);
+  taken_ = true;
+  const Pose& travelled = shared_->travelled;
+  if (travelled == settled_) return {};
+  // The wearer's own offset from the room stays as it is.
+  Pose folded = within(within(travelled, inverse(std::exchange(settled_, travelled))), folded_);
+  folded.rotation = glm::normalize(folded.rotation);
+  return within(inverse(std::exchange(folded_, folded)), folded);
 }
 
 bool HeadsetThread::take_reset() {
   const std::scoped_lock guard(shared_->mutex);
+  if (shared_->reset) folded_ = settled_ = shared_->travelled;
   return std::exchange(shared_->reset, false);
 }
 

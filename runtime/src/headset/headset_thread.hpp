@@ -38,10 +38,11 @@ class HeadsetThread {
   /// For up to `limit`, until the report changes.
   void wait(net::Seconds limit) const;
 
-  /// Where the wearer has gone since this was last called, in the room of the last state shown. The
-  /// next state shown must have its room there.
+  /// Where the room of the last state shown must go, to follow what the wearer has done since then.
+  /// Travel that is not taken before the next state is shown stays the wearer's own.
   [[nodiscard]] std::optional<Pose> take_travel();
-  /// Whether the wearer has asked for the scene's own camera since this was last called.
+  /// Whether the wearer has asked for the scene's own camera since this was last called. That
+  /// also undoes the wearer's own travel.
   [[nodiscard]] bool take_reset();
 
   /// Calls `use` with the mirror's texture, if there is one yet, which is left alone meanwhile.
@@ -49,12 +50,17 @@ class HeadsetThread {
 
   /// Ends the session. Gives both eyes' last pictures side by side, if there are any.
   std::optional<display::Picture> finish();
+  /// After that: the thread did not end, and may still be using its context.
+  [[nodiscard]] bool is_abandoned() const { return abandoned_; }
 
  private:
   struct Shared;
   std::shared_ptr<Shared> shared_;
   std::thread thread_;
-  Pose folded_;
+  Pose folded_;   ///< As in `Glimpse`.
+  Pose settled_;  ///< The travel that has been folded or left to the wearer.
+  bool taken_ = false;
+  bool abandoned_ = false;
 };
 
 }  // namespace cupola::runtime

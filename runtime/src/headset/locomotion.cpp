@@ -15,8 +15,6 @@ constexpr double longest_step_s = 0.5;
 constexpr double seated_eye_height_m = 1.2;
 constexpr glm::dvec3 forward(0, 0, -1);
 
-glm::dquat yaw_by(double degrees) { return display::rotation_from_degrees({degrees, 0, 0}); }
-
 }  // namespace
 
 Pose Locomotion::placed(const Pose& tracked) const {
@@ -24,15 +22,17 @@ Pose Locomotion::placed(const Pose& tracked) const {
 }
 
 void Locomotion::step(const display::Wearer& wearer, const display::HeadsetSpec& spec,
-                      double speed_m_s, const Pick& pick) {
+                      double speed_m_s, glm::dvec3 up, const Pick& pick) {
   const display::Wearer before =
       before_.value_or(display::Wearer{.time_s = wearer.time_s, .head = {}});
   before_ = wearer;
   if (wearer.space_changed) centre_ = {};
+  if (wearer.space_changed || !wearer.teleport) target_.reset();
   if (wearer.recentre && !before.recentre) {
     // One who stands keeps the real floor.
     centre_ = {wearer.head.position * glm::dvec3(1, spec.standing ? 0 : 1, 1),
-               yaw_by(display::degrees_toward(wearer.head.rotation * forward).x)};
+               display::rotation_from_degrees(
+                   {display::degrees_toward(wearer.head.rotation * forward).x, 0, 0})};
   }
   scale_ = spec.world_scale;
   space_ = within(spec.origin, inverse({centre_.position * scale_, centre_.rotation}));
@@ -41,7 +41,7 @@ void Locomotion::step(const display::Wearer& wearer, const display::HeadsetSpec&
 
   if (std::abs(wearer.turn) < snap_release) turned_ = false;
   if (std::abs(wearer.turn) > snap_push && !std::exchange(turned_, true)) {
-    step.rotation = yaw_by(std::copysign(snap_deg, wearer.turn));
+    step.rotation = glm::angleAxis(glm::radians(-std::copysign(snap_deg, wearer.turn)), up);
     step.position = head.position - step.rotation * head.position;
   }
 
@@ -54,12 +54,13 @@ void Locomotion::step(const display::Wearer& wearer, const display::HeadsetSpec&
         (speed_m_s * share * std::clamp(wearer.time_s - before.time_s, 0.0, longest_step_s));
   }
 
-  if (target_ && !wearer.teleport) {
+  const bool aims = wearer.teleport.value_or(false);
+  if (target_ && !aims) {
     const double eyes_m = (spec.standing ? wearer.head.position.y : seated_eye_height_m) * scale_;
-    step.position += *target_ + glm::dvec3(0, eyes_m, 0) - head.position;
+    step.position += *target_ + up * eyes_m - head.position;
   }
   const Pose aim = placed(wearer.right_hand.value_or(wearer.head));
-  target_ = wearer.teleport ? pick(aim.position, aim.rotation * forward) : std::nullopt;
+  target_ = aims ? pick(aim.position, aim.rotation * forward) : std::nullopt;
 
   if (step == Pose{}) return;
   travelled_ = within(travelled_, step);

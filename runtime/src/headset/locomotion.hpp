@@ -13,13 +13,12 @@ class Locomotion {
   /// The first surface along a ray, both in that travelled frame.
   using Pick = std::function<std::optional<glm::dvec3>(glm::dvec3 from, glm::dvec3 direction)>;
 
-  /// `speed_m_s` is in the room's metres.
+  /// `speed_m_s` is in the room's metres, and `up` is the world's, in that frame.
   void step(const display::Wearer& wearer, const display::HeadsetSpec& spec, double speed_m_s,
-            const Pick& pick);
+            glm::dvec3 up, const Pick& pick);
 
   /// The travelled frame, in the room as it was before any travel.
   [[nodiscard]] const Pose& travelled() const { return travelled_; }
-  void set_travelled(const Pose& pose) { travelled_ = pose; }
 
   /// The tracking space, in the travelled frame.
   [[nodiscard]] const Pose& space() const { return space_; }

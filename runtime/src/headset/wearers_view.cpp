@@ -31,7 +31,6 @@ display::Footing WearersView::begin_frame(const Glimpse& glimpse, const display:
                                           const display::Wearer& wearer) {
   const Viewer& shared = glimpse.state.viewer;
   const auto own_travel = [&] { return within(inverse(glimpse.folded), locomotion_.travelled()); };
-  if (wearer.go_back) locomotion_.set_travelled(glimpse.folded);
   state_ = glimpse.state;
   state_.viewer = moved(shared, own_travel());
   const auto pick = [&](glm::dvec3 from, glm::dvec3 direction) -> std::optional<glm::dvec3> {
@@ -40,13 +39,18 @@ display::Footing WearersView::begin_frame(const Glimpse& glimpse, const display:
     return hit ? std::optional(from + direction * (hit->range_m / shared.room_scale))
                : std::nullopt;
   };
+  const auto& earth = content_.scene.value->earth;
+  const Pose& room = state_.viewer.room;
+  const glm::dvec3 up =
+      glm::inverse(room.rotation) * (earth ? earth->up_at(room.position) : glm::dvec3(0, 1, 0));
   locomotion_.step(
       wearer, spec,
-      spec.speed_m_s.value_or(content_.scene.value->camera.speed_m_s) / shared.room_scale, pick);
+      spec.speed_m_s.value_or(content_.scene.value->camera.speed_m_s) / shared.room_scale, up,
+      pick);
 
   state_.viewer = moved(shared, own_travel());
   const Pose head = state_.viewer.head.pose = locomotion_.placed(wearer.head);
-  head_ = {within(own_travel(), head), glm::dvec3(spec.world_scale)};
+  head_ = {head, glm::dvec3(spec.world_scale)};
   std::erase_if(state_.actors, [&](const Actor& actor) {
     return actor.id == Actor::id_for(Actor::headset, node_);
   });

@@ -31,7 +31,7 @@ class WearersView {
 
   [[nodiscard]] std::size_t objects_drawn() const { return renderer_->objects_drawn(); }
   [[nodiscard]] const Pose& travelled() const { return locomotion_.travelled(); }
-  /// In the room of the last glimpse.
+  /// In the travelled frame.
   [[nodiscard]] const Transform& head() const { return head_; }
 
  private:

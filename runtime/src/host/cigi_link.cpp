@@ -12,8 +12,11 @@ constexpr Seconds synchronous_wait{0.1};
 constexpr Seconds patient_wait{1};
 constexpr Seconds time_for_answers{0.004};
 constexpr std::size_t lapses_allowed = 2;
-/// More than a host at 59 Hz can manage by chance.
-constexpr int frames_to_trust = 120;
+constexpr std::int64_t first_frames_to_trust = 120;
+/// The datagrams of one of the host's frames come within this of each other.
+constexpr std::chrono::milliseconds piece_gap{3};
+/// A frame number that goes back by more than reordering explains is a new start.
+constexpr int most_reordering = 16;
 
 }  // namespace
 
@@ -34,17 +37,14 @@ bool CigiLink::exchange(std::uint64_t frame, double time_s, const HostSettings& 
   start_.time_s = time_s;
   port_.send(cigi::encode(start_, std::exchange(responses_, {})));
 
-  const auto now = Clock::now();
+  sent_ = Clock::now();
   // When it is only guessed that the host is synchronous, a wait must not slow the frames much.
-  Seconds wait = std::max(Seconds(period_s_ / 2), Seconds(now - last_exchange_.value_or(now)) / 4);
-  if (timing_ == CigiTiming::synchronous) wait = std::max(wait, synchronous_wait);
-  if (patient_ && (timing_ == CigiTiming::synchronous || answered_)) wait = patient_wait;
-  const bool expects = synchronous_ && (watch_.is_live() || !last_exchange_ ||
-                                        (patient_ && timing_ == CigiTiming::synchronous));
-  const auto deadline = now + std::chrono::ceil<Clock::duration>(std::min(wait, patient_wait));
-  while (expects && answered_ != start_.ig_frame && Clock::now() < deadline && others_heard_ < 2) {
-    for (const net::Datagram& datagram : port_.take(deadline)) receive(datagram, settings);
-  }
+  const bool told = timing_ == CigiTiming::synchronous;
+  wait_ = std::max({Seconds(period_s_ / 2), Seconds(sent_ - last_exchange_.value_or(sent_)) / 4,
+                    told ? synchronous_wait : Seconds(0)});
+  wait_ = patient_ && (told || answered_) ? patient_wait : std::min(wait_, patient_wait);
+  const bool expects = synchronous_ && (watch_.is_live() || !last_exchange_ || (patient_ && told));
+  if (expects) await_answer(settings);
   if (watch_.is_live()) judge_timing(expects && answered_ != start_.ig_frame);
   last_exchange_ = Clock::now();
   watch_.look(seconds_of(*last_exchange_));
@@ -58,10 +58,48 @@ void CigiLink::judge_timing(bool late) {
   lapses_[0] = late || others_heard_ > 0;
   faultless_frames_ =
       answers_heard_ == 1 && others_heard_ == 0 && !late ? faultless_frames_ + 1 : 0;
-  const bool was = synchronous_;
-  synchronous_ = was ? lapses_.count() <= lapses_allowed : faultless_frames_ >= frames_to_trust;
-  if (was != synchronous_)
-    spdlog::info("the CIGI host is taken to be {}synchronous", was ? "a" : "");
+  if (synchronous_ && lapses_.count() > lapses_allowed) {
+    // An asynchronous host at nearly the same rate looks synchronous now and then.
+    synchronous_ = false;
+    frames_to_trust_ = std::max(8 * frames_to_trust_, first_frames_to_trust);
+    spdlog::info("the CIGI host is taken to be asynchronous");
+  } else if (!synchronous_ && faultless_frames_ >= frames_to_trust_) {
+    synchronous_ = true;
+    spdlog::info("the CIGI host is taken to be synchronous");
+  }
+}
+
+void CigiLink::await_answer(const HostSettings& settings) {
+  const auto deadline = sent_ + std::chrono::ceil<Clock::duration>(wait_);
+  while (others_heard_ < 2 || timing_ == CigiTiming::synchronous) {
+    const bool answered = answered_ == start_.ig_frame;
+    const auto until = answered ? std::min(deadline, arrived_ + piece_gap) : deadline;
+    if ((answered && pieces_ >= pieces_before_) || Clock::now() >= until) return;
+    for (const net::Datagram& datagram : port_.take(until)) receive(datagram, settings);
+  }
+}
+
+double CigiLink::note_arrival(const cigi::IgControl& control, Clock::time_point arrived) {
+  const auto advance = static_cast<std::int32_t>(control.host_frame - start_.host_frame);
+  const bool echoes_anew = std::exchange(echo_, control.ig_frame) != control.ig_frame;
+  const bool follows_closely = arrived < std::exchange(arrived_, arrived) + piece_gap &&
+                               (arrived < sent_ || answered_ == start_.ig_frame || !synchronous_);
+  if (advance == 0 && !echoes_anew && follows_closely) {
+    ++pieces_;
+    return tick_s_;
+  }
+  pieces_before_ = std::exchange(pieces_, 1);
+  const bool is_answer = echoes_anew && start_.ig_frame - control.ig_frame < 8;
+  if (is_answer) answered_ = control.ig_frame;
+  // Not every host says which frame it answers.
+  if (!is_answer && timing_ == CigiTiming::synchronous && arrived > sent_)
+    answered_ = start_.ig_frame;
+  others_heard_ += is_answer ? 0 : 1;
+  answers_heard_ +=
+      is_answer && control.ig_frame == start_.ig_frame && arrived < sent_ + wait_ / 2 ? 1 : 0;
+  // Before 3.2 the frame number may be the image generator's, and so tells nothing of losses.
+  const bool counts = control.dialect.minor >= 2 && advance > 0 && advance <= most_reordering;
+  return tick_s_ = clock_.time_of(seconds_of(arrived), control.time_s, counts ? advance : 1);
 }
 
 void CigiLink::reset() {
@@ -79,16 +117,17 @@ void CigiLink::receive(const net::Datagram& datagram, const HostSettings& settin
     return watch_.refuse(bad.what());
   }
   const cigi::IgControl& control = message.control;
-  const double arrived_s = seconds_of(datagram.arrived);
-  if (watch_.hear(arrived_s)) {
+  const bool was_silent = watch_.hear(seconds_of(datagram.arrived));
+  // A host that counts from the start again knows nothing of what it made before.
+  const bool restarted = static_cast<std::int32_t>(control.host_frame - start_.host_frame) <
+                         (was_silent ? 0 : -most_reordering);
+  if (restarted && echo_) reset();
+  if (was_silent || restarted) {
     synchronous_ = timing_ != CigiTiming::asynchronous;
     lapses_.reset();
-    // A host that counts from the start again knows nothing of what it made before.
-    if (control.host_frame < start_.host_frame) reset();
+    frames_to_trust_ = 0;
   }
-  const bool is_answer = start_.ig_frame - control.ig_frame < 8 && answered_ != control.ig_frame;
-  ++(is_answer ? answers_heard_ : others_heard_);
-  if (is_answer) answered_ = control.ig_frame;
+  const double time_s = note_arrival(control, datagram.arrived);
 
   start_.dialect = control.dialect;
   start_.host_frame = control.host_frame;
@@ -112,7 +151,6 @@ void CigiLink::receive(const net::Datagram& datagram, const HostSettings& settin
                 static_cast<std::uint64_t>(end - at));
     at = end;
   }
-  const double time_s = clock_.time_of(arrived_s, control.time_s);
   for (const cigi::Packet& packet : message.packets) {
     if (const auto* request = std::get_if<cigi::Request>(&packet)) answers_.ask(*request, watch_);
     world_.apply(packet, time_s, settings, watch_);

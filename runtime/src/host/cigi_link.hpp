@@ -28,6 +28,9 @@ class CigiLink {
 
  private:
   void receive(const net::Datagram& datagram, const HostSettings& settings);
+  /// Counts it as an answer or not. Returns the time for which its packets hold.
+  double note_arrival(const cigi::IgControl& control, net::Clock::time_point arrived);
+  void await_answer(const HostSettings& settings);
   void reset();
   void judge_timing(bool late);
 
@@ -45,12 +48,20 @@ class CigiLink {
   bool has_reset_ = false;
 
   std::optional<net::Clock::time_point> last_exchange_;
+  net::Clock::time_point sent_;     ///< The last Start of Frame.
+  net::Seconds wait_{0};            ///< For its answer.
+  net::Clock::time_point arrived_;  ///< The last datagram.
+  double tick_s_ = 0;
+  int pieces_ = 0;  ///< How many datagrams the host's latest frame has come in, and the one before.
+  int pieces_before_ = 0;
+  std::optional<std::uint32_t> echo_;
   std::optional<std::uint32_t> answered_;  ///< The newest Start of Frame that has been.
-  int answers_heard_ = 0;                  ///< These two are counted over one frame.
+  int answers_heard_ = 0;                  ///< Promptly. These two are counted over one frame.
   int others_heard_ = 0;
   bool synchronous_;
   std::bitset<16> lapses_;  ///< The frames in which it did not behave as a synchronous host does.
   int faultless_frames_ = 0;
+  std::int64_t frames_to_trust_ = 0;
 };
 
 }  // namespace cupola::runtime

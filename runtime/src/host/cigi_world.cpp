@@ -60,6 +60,16 @@ Placement moved(const Placement& at, const cigi::RateControl& rates, double step
   return next;
 }
 
+void set_rates(Body& entity, const cigi::RateControl& rates, double time_s) {
+  const bool stops = rates.per_second == Placement{};
+  if (stops && entity.rates && !entity.fresh_s) {
+    // It stays where its rates have taken it.
+    entity.track = {};
+    entity.track.add(time_s, entity.at);
+  }
+  entity.rates = stops ? std::nullopt : std::optional(rates);
+}
+
 /// True when one that does not loop comes to its end.
 bool animate(Body& entity, const Model& model, double step_s) {
   double length_s = 0;
@@ -119,17 +129,18 @@ glm::dvec4 tangents_of(glm::dvec4 half_angles_deg) {
 
 }  // namespace
 
-glm::dvec3 terrain_normal(const Earth& earth, const Queries& queries, const Geodetic& place) {
+glm::dvec3 terrain_normal(const Earth& earth, const Queries& queries, const Geodetic& place,
+                          glm::dquat heading) {
   constexpr double reach_m = 2;
-  const Pose level = earth.pose_of({place.latitude_deg, place.longitude_deg});
+  const Pose level = earth.pose_of({place.latitude_deg, place.longitude_deg}, heading);
   const auto rise_m = [&](glm::dvec3 along) {
     const Geodetic to = earth.geodetic_of(level.position + level.rotation * along);
     const Geodetic from = earth.geodetic_of(level.position - level.rotation * along);
     return queries.height_of_terrain(to.latitude_deg, to.longitude_deg) -
            queries.height_of_terrain(from.latitude_deg, from.longitude_deg);
   };
-  return glm::normalize(
-      glm::dvec3(-rise_m({reach_m, 0, 0}), 2 * reach_m, -rise_m({0, 0, reach_m})));
+  return heading * glm::normalize(
+                       glm::dvec3(-rise_m({reach_m, 0, 0}), 2 * reach_m, -rise_m({0, 0, reach_m})));
 }
 
 const Body* CigiWorld::find(std::uint16_t id) const {
@@ -146,18 +157,17 @@ Body* CigiWorld::entity_for(std::uint16_t id, Watch& watch) {
 void CigiWorld::control(const Control& control, double time_s, Watch& watch) {
   if (control.state == Control::destroyed) {
     entities_.erase(control.id);
-    destroyed_.insert(control.id);
+    destroyed_[control.id] = ++serial_;
     return;
   }
   Body* entity = slot(entities_, control.id, max_host_entities, "entities", watch);
   if (entity == nullptr) return;
-  destroyed_.erase(control.id);
+  entity->serial = ++serial_;
   if (entity->control.parent != control.parent) entity->track = {};
-  if (entity->rates && entity->rates->per_second == Placement{}) entity->rates.reset();
   entity->control = control;
   entity->track.add(time_s, control.placement);
   entity->at = control.placement;
-  entity->fresh = true;
+  entity->fresh_s = time_s;
   entity->restarts = entity->restarts || control.animation == Control::play;
   entity->playing = control.animation >= Control::play;
 }
@@ -190,7 +200,7 @@ void CigiWorld::apply(const cigi::Packet& packet, double time_s, const HostSetti
                      if (Part* part = part_for(given.entity, *given.part))
                        (part->rates = given)->local = false;
                    } else if (Body* entity = entity_for(given.entity, watch)) {
-                     entity->rates = given;
+                     set_rates(*entity, given, time_s);
                    }
                  },
                  [&](const cigi::ComponentControl& given) {
@@ -223,10 +233,14 @@ void CigiWorld::apply(const cigi::Packet& packet, double time_s, const HostSetti
 
 void CigiWorld::take_orphans_away() {
   for (int depth = 0; depth < deepest_attachment && !destroyed_.empty(); ++depth) {
-    const std::set<std::uint16_t> parents = std::exchange(destroyed_, {});
+    const auto parents = std::exchange(destroyed_, {});
     std::erase_if(entities_, [&](const auto& entry) {
       const auto parent = entry.second.control.parent;
-      return parent && parents.contains(*parent) && destroyed_.insert(entry.first).second;
+      // One that was attached after the parent's end belongs to a new entity with the same id.
+      if (!parent || !parents.contains(*parent) || entry.second.serial > parents.at(*parent))
+        return false;
+      destroyed_[entry.first] = parents.at(*parent);
+      return true;
     });
   }
 }
@@ -254,7 +268,7 @@ void CigiWorld::resolve(Body& entity, const Scene& scene, const Queries& queries
   if (control.clamp == Control::conformal) {
     // It keeps its heading, and its own pitch and roll are added to the ground's.
     const glm::dquat heading = display::rotation_from_degrees({entity.at.attitude_deg.x, 0, 0});
-    const glm::dvec3 up = terrain_normal(earth, queries, place);
+    const glm::dvec3 up = terrain_normal(earth, queries, place, heading);
     const glm::dvec3 back = glm::normalize(glm::cross(heading * glm::dvec3(1, 0, 0), up));
     attitude = glm::quat_cast(glm::dmat3(glm::cross(up, back), up, back)) * glm::inverse(heading) *
                attitude;
@@ -266,11 +280,14 @@ std::vector<std::uint16_t> CigiWorld::place(const Scene& scene, const Queries& q
                                             const Frame& frame, Watch& watch, SceneState& state) {
   take_orphans_away();
   for (auto& [id, entity] : entities_) {
-    const bool fresh = std::exchange(entity.fresh, false);
+    const std::optional<double> fresh_s = std::exchange(entity.fresh_s, {});
+    const double step_s = !fresh_s             ? frame.step_s
+                          : frame.extrapolates ? std::clamp(frame.now_s - *fresh_s, -0.1, 0.5)
+                                               : 0;
     if (!entity.rates)
       entity.at = frame.extrapolates ? entity.track.at(frame.now_s) : entity.track.newest();
-    if (entity.rates && !fresh)
-      entity.at = moved(entity.at, *entity.rates, frame.step_s,
+    if (entity.rates && step_s != 0)
+      entity.at = moved(entity.at, *entity.rates, step_s,
                         entity.control.parent ? nullptr : &scene.earth.value());
     for (auto& [number, part] : entity.parts) {
       if (part.rates) part.at = moved(part.at, *part.rates, frame.step_s, nullptr);

@@ -33,7 +33,8 @@ class CigiWorld {
     double animation_s = 0;
     bool playing = false;
     bool restarts = false;
-    bool fresh = false;  ///< Its control came in this frame.
+    std::optional<double> fresh_s;  ///< The time of its control, if that came in this frame.
+    std::uint64_t serial = 0;       ///< Of its last control.
 
     // As of the last frame.
     Placement at;
@@ -74,7 +75,8 @@ class CigiWorld {
   void resolve(Body& entity, const Scene& scene, const Queries& queries, int depth);
 
   std::map<std::uint16_t, Body> entities_;
-  std::set<std::uint16_t> destroyed_;
+  std::uint64_t serial_ = 0;                          ///< Counts Entity Controls.
+  std::map<std::uint16_t, std::uint64_t> destroyed_;  ///< Since the last frame, with the serials.
   std::set<const Body*> resolved_;
   std::map<std::uint16_t, bool> components_;  ///< Of the scene.
 
@@ -86,8 +88,9 @@ class CigiWorld {
   CigiWeather weather_;
 };
 
-/// The unit normal of the terrain, in the axes of the horizon there.
+/// The unit normal of the terrain, in the axes of the horizon there. It is measured over 4 m, along
+/// and across that heading.
 [[nodiscard]] glm::dvec3 terrain_normal(const Earth& earth, const Queries& queries,
-                                        const Geodetic& place);
+                                        const Geodetic& place, glm::dquat heading = {1, 0, 0, 0});
 
 }  // namespace cupola::runtime

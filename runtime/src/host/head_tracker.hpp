@@ -14,6 +14,12 @@ class HeadTracker {
  public:
   HeadTracker(display::TrackerSpec spec, const Pose& seat) : spec_(std::move(spec)), seat_(seat) {}
 
+  /// For an edit. The head stays where it is until the next pose.
+  void set_up(display::TrackerSpec spec, const Pose& seat) {
+    spec_ = std::move(spec);
+    seat_ = seat;
+  }
+
   void add(double arrived_s, const net::TrackedPose& tracked);
   /// As in `Vantage::head`. Nothing until it has had a pose.
   [[nodiscard]] std::optional<Pose> at(double now_s) const;

@@ -33,6 +33,9 @@ Inputs inputs_for(const Inputs& options, const Content& content) {
   if (options.cigi_timing) inputs.cigi_timing = options.cigi_timing;
   if (inputs.cigi_reply && !inputs.cigi)
     spdlog::warn("no Start of Frame is sent, since there is no --cigi to listen on.");
+  if (inputs.cigi_timing == CigiTiming::synchronous && !inputs.cigi_reply)
+    spdlog::warn(
+        "no frame waits for the CIGI host, since there is no --cigi-reply to start it with.");
   if (inputs.needs_earth() && !content.scene.value->earth) {
     spdlog::warn("the scene has no [earth], so no host is listened to.");
     return {.opentrack = inputs.opentrack, .osc_tracker = inputs.osc_tracker};
@@ -96,7 +99,7 @@ struct Hosts::Parts {
     queries.reset();
     content = edited;
     queries.emplace(*content.scene.value);
-    head.emplace(tracker_of(content), content.rig.value->viewer.pose);
+    head.set_up(tracker_of(content), content.rig.value->viewer.pose);
     const Inputs was = std::exchange(inputs, inputs_for(options.inputs, content));
     if (was.cigi != inputs.cigi || was.cigi_reply != inputs.cigi_reply ||
         was.cigi_timing != inputs.cigi_timing)
@@ -161,14 +164,14 @@ struct Hosts::Parts {
           return listener->watch.note("a message is skipped, since its path is not " +
                                       tracker_of(content).osc_path);
         listener->watch.hear(arrived_s);
-        head->add(arrived_s, *pose);
+        head.add(arrived_s, *pose);
       });
     };
     listen(opentrack, net::decode_opentrack);
     listen(osc, [&](std::span<const std::byte> bytes) {
       return net::decode_osc_pose(bytes, tracker_of(content).osc_path);
     });
-    vantage.head = head->at(now_s).value_or(vantage.head);
+    vantage.head = head.at(now_s).value_or(vantage.head);
   }
 
   /// The scene's own ship is whatever its camera rides on. That carries the landing lights.
@@ -233,7 +236,7 @@ struct Hosts::Parts {
   std::optional<Listener> opentrack;
   std::optional<Listener> osc;
   Traffic traffic;
-  std::optional<HeadTracker> head;
+  HeadTracker head{{}, {}};
 
   bool has_the_view = false;
   double began_s = clock_s();

@@ -18,8 +18,8 @@ glm::dvec3 agreed(glm::dvec3 a, glm::dvec3 b) {
 
 }  // namespace
 
-double HostClock::time_of(double arrived_s, std::optional<double> host_s) {
-  const glm::dvec2 tick(host_s.value_or(ticks_.empty() ? 0 : ticks_.back().x + 1), arrived_s);
+double HostClock::time_of(double arrived_s, std::optional<double> host_s, int ticks) {
+  const glm::dvec2 tick(host_s.value_or(ticks_.empty() ? 0 : ticks_.back().x + ticks), arrived_s);
   if (!ticks_.empty() && tick.x <= ticks_.back().x) ticks_.clear();
   if (ticks_.size() == most_ticks) ticks_.pop_front();
   ticks_.push_back(tick);

@@ -13,8 +13,8 @@ namespace cupola::runtime {
 /// arrivals.
 class HostClock {
  public:
-  /// Without `host_s`, reports are taken to be sent evenly.
-  [[nodiscard]] double time_of(double arrived_s, std::optional<double> host_s = {});
+  /// Without `host_s`, reports are taken to be sent evenly, and this one `ticks` after the last.
+  [[nodiscard]] double time_of(double arrived_s, std::optional<double> host_s = {}, int ticks = 1);
 
  private:
   std::deque<glm::dvec2> ticks_;  ///< The host's count or time, and the arrival.

@@ -63,7 +63,7 @@ std::vector<PartState> parts_of(const net::dis::EntityState& state, const Kind& 
 void Traffic::receive(std::span<const std::byte> datagram, double arrived_s,
                       const HostSettings& settings, Watch& watch) {
   net::dis::Message message = net::dis::decode(datagram);
-  for (const std::string& fault : message.faults) watch.refuse(fault);
+  for (const std::string& fault : message.faults) watch.warn("a PDU is ignored, since " + fault);
   for (const int type : message.skipped)
     watch.warn(fmt::format("a PDU of type {} is skipped", type));
   for (net::dis::EntityState& state : message.entities) {

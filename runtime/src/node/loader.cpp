@@ -94,6 +94,10 @@ display::Rig Loader::vetted(display::Rig edited) const {
       throw display::InputError({edited.file},
                                 "a node has gained or lost a headset, which needs a new start.");
   }
+  if (is_one_headset(edited) != is_one_headset(*files_.rig.value))
+    throw display::InputError(
+        {edited.file},
+        "whether its headset is its only output has changed, which needs a new start.");
   log_warnings(display::warnings_for(edited));
   return edited;
 }

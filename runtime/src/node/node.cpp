@@ -44,6 +44,10 @@ class Node {
         settings_(cluster_settings(files, index, options)),
         cluster_(settings_, [this] { attend(); }) {}
 
+  ~Node() {
+    if (stage_ && !stage_->close_headset()) reach(Milestone::stuck);
+  }
+
   void run() {
     try {
       prepare();

@@ -26,8 +26,19 @@ Stage::Stage(const display::Rig& rig, std::size_t node, bool headless, Culling c
   open_windows(rig);
 }
 
+Stage::~Stage() {
+  // Closing the window system would pull that thread's context from under it.
+  if (!close_headset()) std::ignore = windows_.release();
+}
+
+bool Stage::close_headset() {
+  if (headset_) headset_->finish();
+  return !headset_ || !headset_->is_abandoned();
+}
+
 std::unique_ptr<display::Context> Stage::make_context(const display::Rig& rig) {
-  if (!headless_ && !windows_) windows_.emplace(rig.cluster.swap_barrier);
+  if (!headless_ && !windows_)
+    windows_ = std::make_unique<display::Windows>(rig.cluster.swap_barrier);
   std::unique_ptr<display::Context> context =
       headless_ ? std::make_unique<display::HeadlessContext>() : windows_->make_context();
   context->release();
@@ -54,7 +65,7 @@ std::unique_ptr<Scenery> Stage::make_scenery(const display::Rig& rig) {
   const std::vector<display::OutputSpec> specs = specs_in(rig);
   if (specs.empty()) return std::make_unique<Scenery>(nullptr);
   if (!headless_) {
-    if (!windows_) windows_.emplace(rig.cluster.swap_barrier);
+    if (!windows_) windows_ = std::make_unique<display::Windows>(rig.cluster.swap_barrier);
     windows_->check(specs);
   }
   if (first_) return std::move(first_);
@@ -71,13 +82,15 @@ void Stage::rearrange(const display::Rig& rig) {
 
 void Stage::stage(const Scenery& scenery) {
   if (windows_) windows_->stage(scenery.outputs());
-  if (has_mirror_)
-    headset_->with_mirror(
-        [&](unsigned texture, glm::ivec2 size) { windows_->stage_last(texture, size); });
 }
 
 void Stage::present() {
   if (windows_) windows_->present();
+  // Only now, so that no other window's swap waits for it.
+  if (has_mirror_)
+    headset_->with_mirror(
+        [&](unsigned texture, glm::ivec2 size) { windows_->stage_last(texture, size); });
+  if (has_mirror_) windows_->present();
 }
 
 display::Controls Stage::take_controls() {

@@ -22,6 +22,7 @@ class Stage {
  public:
   /// Opens the node's windows, so that a machine which cannot draw says so at once.
   Stage(const display::Rig& rig, std::size_t node, bool headless, Culling culling);
+  ~Stage();
 
   /// With a context if the node has outputs in this rig, and not yet built. Throws
   /// `std::runtime_error` if they cannot be shown here.
@@ -39,6 +40,9 @@ class Stage {
 
   [[nodiscard]] HeadsetThread* headset() { return headset_ ? &*headset_ : nullptr; }
 
+  /// Ends its session. False if its thread has had to be left running.
+  [[nodiscard]] bool close_headset();
+
   /// False once the user has closed a window.
   [[nodiscard]] bool poll() { return !windows_ || windows_->poll(); }
   [[nodiscard]] display::Controls take_controls();
@@ -51,7 +55,7 @@ class Stage {
 
   std::size_t node_;
   bool headless_;
-  std::optional<display::Windows> windows_;
+  std::unique_ptr<display::Windows> windows_;
   std::unique_ptr<Scenery> first_;
   std::optional<HeadsetThread> headset_;
   bool has_mirror_ = false;

@@ -29,6 +29,9 @@ Simulation::Simulation(const Scene& scene, const display::Rig& rig, std::optiona
   if (scene.camera.framing && !held_camera) {
     camera_pose_ = frame(*scene.camera.framing, display::focus_of(rig),
                          rig.viewer.pose.position / rig.scene.scale);
+    if (rig.outputs.empty() && !rig.headsets.empty())
+      camera_pose_.rotation =
+          display::rotation_from_degrees({display::degrees_of(camera_pose_.rotation).x, 0, 0});
     // Framing is of the room as it will finally stand, so the placement is taken back out.
     camera_pose_.rotation = camera_pose_.rotation * rig.scene.rotation;
     camera_pose_.position += camera_pose_.rotation * rig.scene.offset / rig.scene.scale;

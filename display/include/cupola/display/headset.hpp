@@ -21,12 +21,13 @@ struct Wearer {
   Pose head;
   std::optional<Pose> left_hand{};  ///< Each points along its -z.
   std::optional<Pose> right_hand{};
-  glm::dvec2 move{0};     ///< Each -1..1: right, and forward.
-  double turn = 0;        ///< -1..1, to the right.
-  bool teleport = false;  ///< These three are held down.
+  glm::dvec2 move{0};  ///< Each -1..1: right, and forward.
+  double turn = 0;     ///< -1..1, to the right.
+  /// These three are held down. The first is unknown while its controller is off or out of focus.
+  std::optional<bool> teleport{};
   bool recentre = false;
   bool go_back = false;
-  bool space_changed = false;  ///< The runtime has recentred the tracking space itself.
+  bool space_changed = false;  ///< The session is new, or the runtime has recentred it.
 };
 
 /// Where the tracking space is in the room.
@@ -35,6 +36,9 @@ struct Footing {
   double scale = 1;   ///< Metres of the room for each real one.
   double near_m = 1;  ///< The real range at which tiles have a depth of 1.
 };
+
+/// The name of the active runtime's headset, without starting a session. Throws `HeadsetError`.
+[[nodiscard]] std::string find_headset(bool headless);
 
 /// One session with the OpenXR runtime's headset. It is for one thread, on which the context that
 /// it was made with stays current. All calls throw `HeadsetError`, after which a new one may be

@@ -74,5 +74,7 @@ class Output {
 /// Blocks until the GPU has done all that it was given, so that a swap can follow at once.
 /// Throws `std::runtime_error` if OpenGL has reported an error, such as running out of memory.
 void finish_drawing();
+/// Throws as that does, without waiting.
+void check_drawing();
 
 }  // namespace cupola::display

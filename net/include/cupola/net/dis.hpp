@@ -41,7 +41,7 @@ struct Message {
   std::vector<std::string> faults;    ///< As in `BadPacket`.
 };
 
-/// A datagram may hold several PDUs. Those before a fault are kept.
+/// A datagram may hold several PDUs. A bad one is left out.
 [[nodiscard]] Message decode(std::span<const std::byte> datagram);
 
 }  // namespace cupola::net::dis

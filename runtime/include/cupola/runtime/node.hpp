@@ -44,6 +44,9 @@ enum class Milestone {
   loaded,   ///< It has read its own files, and heeds requests from now on.
   showing,  ///< It has presented a frame.
   ended,    ///< The whole show is over.
+  /// It is returning with a thread still inside a driver. End the process without `exit`'s
+  /// clean-up.
+  stuck,
 };
 
 class Recording;
