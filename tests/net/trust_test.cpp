@@ -125,7 +125,7 @@ TEST_F(Trust, AnotherProtocolVersionIsNamed) {
   const test::Socket old;
   ASSERT_TRUE(old.connect_to(settings.roster.members[0].port));
   old.send("CUPL\1\0\1\0\x15\0\0\0\1\0\0\0b"s + std::string(16, '\0'));
-  EXPECT_THAT(old.receive_all(), HasSubstr("protocol version 1, and this program version 2"));
+  EXPECT_THAT(old.receive_all(), HasSubstr("protocol version 1, and this program version 3"));
 }
 
 TEST_F(Trust, StrangersGetNoStateAndKeepNeitherAFrameNorANodeWaiting) {

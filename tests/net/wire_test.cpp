@@ -28,7 +28,7 @@ std::string refusal_of(const std::string& text, bool large_allowed = true) {
 }
 
 TEST(Wire, IsLaidOutAsTheManualSays) {
-  EXPECT_EQ(encode(Draw{258, 3, 4, 2.0, 5, {}, bytes_of("hi")}), bytes_of("CUPL\2\0\4\0\x27\0\0\0"
+  EXPECT_EQ(encode(Draw{258, 3, 4, 2.0, 5, {}, bytes_of("hi")}), bytes_of("CUPL\3\0\4\0\x27\0\0\0"
                                                                           "\2\1\0\0\0\0\0\0"
                                                                           "\3\0\0\0"
                                                                           "\4\0\0\0\0\0\0\0"
@@ -66,14 +66,14 @@ TEST(Wire, EveryTruncatedBodyIsRefused) {
 TEST(Wire, WhatIsWrongWithAHeaderIsNamedAtOnce) {
   EXPECT_THAT(refusal_of("GET / HTTP/1.1\r\n"), HasSubstr("not Cupola's protocol"));
   EXPECT_THAT(refusal_of("CUPL\x09\0\1\0\0\0\0\0"s),
-              HasSubstr("version 9, and this program version 2"));
-  EXPECT_THAT(refusal_of("CUPL\2\0\x63\0\0\0\0\0"s), HasSubstr("type, 99, is unknown"));
-  EXPECT_THAT(refusal_of("CUPL\2\0\4\0\xff\xff\xff\xff"s), HasSubstr("claims 4294967295 bytes"));
-  EXPECT_THAT(refusal_of("CUPL\2\0\2\0\1\0\0\0x"s), HasSubstr("left over"));
+              HasSubstr("version 9, and this program version 3"));
+  EXPECT_THAT(refusal_of("CUPL\3\0\x63\0\0\0\0\0"s), HasSubstr("type, 99, is unknown"));
+  EXPECT_THAT(refusal_of("CUPL\3\0\4\0\xff\xff\xff\xff"s), HasSubstr("claims 4294967295 bytes"));
+  EXPECT_THAT(refusal_of("CUPL\3\0\2\0\1\0\0\0x"s), HasSubstr("left over"));
 }
 
 TEST(Wire, OnlyANodeThatIsLetInMaySendALargeMessage) {
-  const std::string megabyte_frame = "CUPL\2\0\4\0\0\0\x10\0"s;
+  const std::string megabyte_frame = "CUPL\3\0\4\0\0\0\x10\0"s;
   EXPECT_EQ(refusal_of(megabyte_frame, true), "(no error)");
   EXPECT_THAT(refusal_of(megabyte_frame, false), HasSubstr("the limit is 4096"));
 }
