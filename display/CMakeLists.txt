@@ -1,4 +1,7 @@
 cupola_module(display
+  src/align/alignment.cpp
+  src/align/rewrite.cpp
+  src/align/solver.cpp
   src/files/archive.cpp
   src/files/element.cpp
   src/files/element_parsers.cpp
@@ -47,6 +50,7 @@ cupola_module(display
   src/planning/survey.cpp
   src/planning/tile_planner.cpp
   src/preview/audience_view.cpp
+  src/preview/coverage.cpp
   src/preview/focus.cpp
   src/preview/preview.cpp
   src/rig/optics_reader.cpp
@@ -72,3 +76,10 @@ target_link_libraries(cupola_display
           tomlplusplus::tomlplusplus PkgConfig::stb PkgConfig::xxhash PkgConfig::zip pugixml::pugixml
           nlohmann_json::nlohmann_json OpenXR::openxr_loader OpenGL::GLX X11::X11)
 cupola_precompile(cupola_display)
+
+# Ceres's solver for small problems is all in headers, so nothing is linked.
+if(CUPOLA_CERES)
+  set_source_files_properties(src/align/solver.cpp PROPERTIES
+    COMPILE_DEFINITIONS CUPOLA_CERES SKIP_PRECOMPILE_HEADERS ON)
+  target_include_directories(cupola_display SYSTEM PRIVATE ${CERES_INCLUDE_DIR} ${eigen_INCLUDE_DIRS})
+endif()

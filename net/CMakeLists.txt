@@ -9,6 +9,7 @@ cupola_module(net
   src/host/datagram.cpp
   src/host/dis.cpp
   src/host/flight_data.cpp
+  src/host/osc.cpp
   src/host/tracking.cpp
   src/lock/election.cpp
   src/lock/following.cpp

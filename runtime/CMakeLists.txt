@@ -1,6 +1,11 @@
-# The demo is built in, so that the program needs no file beside it.
+# The demo and the stars are built in, so that the program needs no file beside it.
 set(built_in ${CMAKE_CURRENT_BINARY_DIR}/built_in.cpp)
-cupola_embed(${built_in} cupola::runtime built_in_file ${PROJECT_SOURCE_DIR}/configs/scenes/approach.toml)
+set(built_in_files ${PROJECT_SOURCE_DIR}/configs/scenes/approach.toml)
+if(CUPOLA_STAR_CATALOGUE)
+  list(APPEND built_in_files ${CUPOLA_STAR_CATALOGUE})
+endif()
+cupola_embed(${built_in} cupola::runtime built_in_file ${built_in_files})
+set_source_files_properties(${built_in} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 
 cupola_module(runtime
   ${built_in}
@@ -22,7 +27,7 @@ cupola_module(runtime
   src/content/watcher.cpp
   src/earth/earth.cpp
   src/earth/heavens.cpp
-  src/headset/head_note.cpp
+  src/earth/stars.cpp
   src/headset/headset_thread.cpp
   src/headset/locomotion.cpp
   src/headset/wearers_view.cpp
@@ -35,9 +40,19 @@ cupola_module(runtime
   src/host/smoothing.cpp
   src/host/traffic.cpp
   src/host/watch.cpp
+  src/media/footage.cpp
+  src/media/lettering.cpp
+  src/media/mixer.cpp
+  src/media/placing.cpp
+  src/media/reel.cpp
+  src/media/speaker.cpp
+  src/media/without_ffmpeg.cpp
   src/node/director.cpp
+  src/node/liaison.cpp
   src/node/loader.cpp
   src/node/node.cpp
+  src/node/note.cpp
+  src/node/offline.cpp
   src/node/pacer.cpp
   src/node/scenery.cpp
   src/node/slow_watch.cpp
@@ -55,20 +70,27 @@ cupola_module(runtime
   src/render/depth_pyramid.cpp
   src/render/gpu_materials.cpp
   src/render/gpu_meshes.cpp
+  src/render/layer_pass.cpp
   src/render/light_point_pass.cpp
   src/render/lighting.cpp
   src/render/object_table.cpp
   src/render/particle_pass.cpp
   src/render/renderer.cpp
+  src/render/star_pass.cpp
   src/render/terrain_pass.cpp
   src/render/textures.cpp
   src/scene/bare_model.cpp
+  src/scene/cues_reader.cpp
   src/scene/fixtures_reader.cpp
   src/scene/hosts_reader.cpp
+  src/scene/layers_reader.cpp
   src/scene/model_reader.cpp
   src/scene/reading.cpp
   src/scene/scene_reader.cpp
   src/scene/surroundings_reader.cpp
+  src/show/changes.cpp
+  src/show/desk.cpp
+  src/show/timeline.cpp
   src/sim/flight.cpp
   src/sim/particles.cpp
   src/sim/path.cpp
@@ -87,7 +109,8 @@ cupola_module(runtime
 target_link_libraries(cupola_runtime
   PUBLIC cupola::display cupola::net
   PRIVATE assimp::assimp meshoptimizer::meshoptimizer GLEW::GLEW OpenGL::OpenGL spdlog::spdlog
-          nlohmann_json::nlohmann_json PkgConfig::xxhash PkgConfig::erfa PkgConfig::geographiclib)
+          nlohmann_json::nlohmann_json PkgConfig::xxhash PkgConfig::erfa PkgConfig::geographiclib
+          PkgConfig::raqm ${CMAKE_DL_LIBS})
 cupola_precompile(cupola_runtime)
 
 # GDAL is opened when a scene first needs it, by the name that the linker would have recorded.
@@ -97,5 +120,14 @@ if(CUPOLA_GDAL)
   set_source_files_properties(src/terrain/dataset.cpp PROPERTIES
     COMPILE_DEFINITIONS CUPOLA_GDAL_LIBRARY="${gdal_name}" SKIP_PRECOMPILE_HEADERS ON)
   target_include_directories(cupola_runtime SYSTEM PRIVATE ${gdal_INCLUDE_DIRS})
-  target_link_libraries(cupola_runtime PRIVATE ${CMAKE_DL_LIBS})
+endif()
+
+# So is FFmpeg.
+if(CUPOLA_FFMPEG)
+  target_sources(cupola_runtime PRIVATE src/media/ffmpeg.cpp src/media/film.cpp
+    src/media/film_writer.cpp src/media/sound_device.cpp src/media/sound_track.cpp)
+  set_source_files_properties(src/media/without_ffmpeg.cpp PROPERTIES
+    COMPILE_DEFINITIONS CUPOLA_FFMPEG SKIP_PRECOMPILE_HEADERS ON)
+  target_include_directories(cupola_runtime SYSTEM PRIVATE ${ffmpeg_INCLUDE_DIRS})
+  target_link_libraries(cupola_runtime PRIVATE asound)
 endif()

@@ -69,7 +69,7 @@ void main() {
   if (ANAGLYPH == 2)
     light = anaglyph(texelFetch(u_left_light, ivec2(gl_FragCoord.xy), 0).rgb, light);
   if (TABLE != 0) light = corrected(light);
-  light = min(light * u_gain, 1.0) * weight;
+  light = min(light * u_gain, 1.0) * weight * u_dimming;
   if (LIFT != 0) {
     vec3 lift = texelFetch(u_lift, pixel, 0).rgb;
     light = light * (1.0 - (u_floor > 0.0 ? vec3(u_floor) : lift)) + lift;

@@ -20,4 +20,5 @@ layout(std140, binding = 0) uniform Warp {
   vec3 u_own_colour;
   float u_pixel_angle;
   vec2 u_chromatic;
+  float u_dimming;
 };

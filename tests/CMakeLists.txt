@@ -7,6 +7,7 @@ include(GoogleTest)
 add_compile_options($<$<CONFIG:Release>:-O1>)
 
 add_library(test_support STATIC
+  support/films.cpp
   support/gltf.cpp
   support/monado.cpp
   support/network.cpp
@@ -112,6 +113,22 @@ add_dependencies(hosts_tests cupola cupola-example-host)
 # A node that another test starves of the processor is taken for dead.
 cupola_tests(cluster ALONE
   SOURCES cluster/content_test.cpp cluster/faults_test.cpp cluster/launch_test.cpp)
+
+cupola_tests(show
+  SOURCES
+    show/alignment_test.cpp
+    show/cues_test.cpp
+    show/layers_test.cpp
+    show/render_test.cpp
+    show/sky_test.cpp
+  LIBRARIES cupola::runtime)
+target_include_directories(show_tests PRIVATE ${PROJECT_SOURCE_DIR}/runtime/src)
+add_dependencies(show_tests cupola)
+
+cupola_tests(console ALONE
+  SOURCES console/api_test.cpp console/page_test.cpp console/playback_test.cpp console/web.cpp
+  LIBRARIES PkgConfig::httplib)
+add_dependencies(console_tests cupola)
 
 add_library(xr_faults MODULE headset/faults.cpp)
 cupola_strict(xr_faults)

@@ -110,7 +110,7 @@ TEST(Takeover, AFlownRoomStaysPutAndAnUnflownOneKeepsToItsPath) {
     Simulation second(scene, rig);
     second.resume(first.step(1.2, {.move = {0, flown ? 1 : 0, 0}}));
     Simulation edited(scene, rig);
-    edited.fly_on_from(second);
+    edited.go_on_from(second, {}, {});
     const glm::dvec3 expected = first.step(5).viewer.room.position;
     EXPECT_LT(glm::distance(second.step(5).viewer.room.position, expected), 1e-9);
     EXPECT_LT(glm::distance(edited.step(5).viewer.room.position, expected), 1e-9);

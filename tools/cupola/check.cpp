@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "commands.hpp"
-#include "json_output.hpp"
+#include "console/json.hpp"
 
 namespace cupola::tool {
 namespace {

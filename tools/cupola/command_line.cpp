@@ -49,8 +49,12 @@ void add_detail(CLI::App& command, runtime::ViewOptions& view) {
 }
 
 void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view) {
-  add_text(command, "--scene", scene.file, "A scene file or a bare model; by default the demo")
+  add_text(command, "--scene", scene.file,
+           "A scene file, a model, a film or a picture; by default the demo")
       ->type_name("FILE");
+  add_choice<runtime::Layout>(command, "--layout", view.layout,
+                              {runtime::layout_names.begin(), runtime::layout_names.end()},
+                              "Of a film or picture, in place of the guess");
   command
       .add_option_function<std::string>(
           "--camera", [&view](const std::string& text) { view.camera = parse_camera(text); },
@@ -111,7 +115,8 @@ std::vector<std::string> arguments_of(const CLI::App& command, bool elsewhere) {
     if (option->count() == 0) continue;
     if (elsewhere && among(name, {"--key", "--insecure", "--ssh-config", "--program"})) continue;
     std::string value = option->results().back();
-    if (elsewhere && among(name, {"RIG", "--scene", "--capture", "--stats", "--cache", "--record"}))
+    if (elsewhere && among(name, {"RIG", "--scene", "--capture", "--stats", "--cache", "--record",
+                                  "--console-token"}))
       value = std::filesystem::absolute(value);
     if (name == "RIG") {
       rig = value;
@@ -168,6 +173,11 @@ void add_show(CLI::App& command, Run& run) {
   add_view(command, run.scene, run.options.view);
   add_presenting(command, run);
   add_inputs(command, run.options.inputs);
+  add_address(command, "--console", run.console.page, "Serve the operator's page here");
+  add_address(command, "--osc", run.console.osc, "Listen here for OSC show control");
+  add_text(command, "--console-token", run.console.token_file,
+           "The token for both; by default made from the key")
+      ->type_name("FILE");
   add_text(command, "--record", run.options.record, "Record the show, for cupola replay")
       ->type_name("FILE");
 }
@@ -288,6 +298,34 @@ void add_preview(CLI::App& app, Preview& preview, Invocation& invocation) {
   command.callback([&] { invocation.command = preview; });
 }
 
+void add_render(CLI::App& app, Render& render, Invocation& invocation) {
+  CLI::App& command = add_command(app, "render", "Draw a show into a film or numbered pictures",
+                                  render.rig, invocation);
+  add_view(command, render.scene, render.job.view);
+  add_text(command, "--out", render.job.target,
+           "show.mp4, frames/%05d.png, a directory, or one still.png")
+      ->required()
+      ->type_name("FILE");
+  add_text(command, "--output", render.output, "Only this output of the rig")->type_name("NAME");
+  add_number(command, "--size", render.size, 2, display::max_image_side,
+             "Its longer side; by default the rig's")
+      ->type_name("PIXELS");
+  add_number(command, "--fps", render.job.rate_hz, 0.01, 1000.0, "Frames a second; by default 30")
+      ->type_name("N");
+  CLI::Option* duration = add_number(command, "--duration", render.duration_s, 0.001, 1e6,
+                                     "By default until the last cue, film or path ends")
+                              ->type_name("SECONDS");
+  add_number(command, "--frames", render.frames, std::uint64_t{1}, std::uint64_t{100'000'000},
+             "The same, in frames")
+      ->type_name("N")
+      ->excludes(duration);
+  add_number(command, "--part", render.job.part_side, 16, 8192,
+             "Draw in squares of this side; by default 2048")
+      ->type_name("PIXELS");
+  command.add_flag("--force", render.force, "Replace a film or frames that are there already");
+  command.callback([&] { invocation.command = render; });
+}
+
 void add_import(CLI::App& app, Import& wanted, Invocation& invocation) {
   CLI::App& command =
       *app.add_subcommand("import", "Write another program's configuration as a rig file");
@@ -334,6 +372,7 @@ std::optional<Invocation> parse_command_line(int argc, const char* const* argv) 
   Check check;
   Probe probe;
   Preview preview;
+  Render render;
   Import to_import;
   Export to_export;
   add_run(app, run, invocation);
@@ -346,6 +385,7 @@ std::optional<Invocation> parse_command_line(int argc, const char* const* argv) 
   add_check(app, check, invocation);
   add_probe(app, probe, invocation);
   add_preview(app, preview, invocation);
+  add_render(app, render, invocation);
   add_import(app, to_import, invocation);
   add_export(app, to_export, invocation);
   try {

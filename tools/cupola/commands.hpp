@@ -9,7 +9,9 @@
 #include "cupola/display/exchange.hpp"
 #include "cupola/display/rig_check.hpp"
 #include "cupola/runtime/node.hpp"
+#include "cupola/runtime/offline.hpp"
 
+#include "console/console.hpp"
 #include "launching/ssh.hpp"
 #include "site.hpp"
 
@@ -37,7 +39,7 @@ struct RigChoice {
   }
 };
 
-/// A scene file or bare model; with none, the demo.
+/// A scene file, or a bare model or film; with none, the demo.
 struct SceneChoice {
   std::optional<std::filesystem::path> file;
 
@@ -52,6 +54,7 @@ struct Run {
   std::optional<std::filesystem::path> replay;
   std::optional<std::string> node;
   runtime::RunOptions options;
+  ConsoleChoice console;
   KeyChoice key;
   std::optional<std::filesystem::path> cache;
   std::vector<std::string> arguments;  ///< All that were given, for the nodes that this starts.
@@ -112,6 +115,17 @@ struct Preview {
   int size = 1024;
 };
 
+struct Render {
+  RigChoice rig;
+  SceneChoice scene;
+  runtime::OfflineJob job;
+  std::optional<std::string> output;
+  std::optional<int> size;
+  std::optional<double> duration_s;
+  std::optional<std::uint64_t> frames;
+  bool force = false;
+};
+
 struct Import {
   std::vector<std::filesystem::path> sources;
   std::filesystem::path file;
@@ -134,6 +148,7 @@ void execute(const Keygen& keygen);
 void execute(const Check& check);
 void execute(const Probe& probe);
 void execute(const Preview& preview);
+void execute(const Render& render);
 void execute(const Import& command);
 void execute(const Export& command);
 
@@ -146,7 +161,8 @@ void require_new_recording(const Run& run);
 void log_warnings(const std::vector<std::string>& warnings);
 
 struct Invocation {
-  std::variant<Run, Launch, Status, Stop, Doctor, Keygen, Check, Probe, Preview, Import, Export>
+  std::variant<Run, Launch, Status, Stop, Doctor, Keygen, Check, Probe, Preview, Render, Import,
+               Export>
       command;
   bool verbose = false;
 };

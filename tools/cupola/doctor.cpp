@@ -8,7 +8,7 @@
 #include "cupola/display/headset.hpp"
 #include "cupola/display/windows.hpp"
 
-#include "json_output.hpp"
+#include "console/json.hpp"
 #include "launching/leash.hpp"
 #include "visiting.hpp"
 

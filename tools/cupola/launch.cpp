@@ -13,6 +13,7 @@ void execute(const Launch& launch) {
   require_distinct_ports(rig);
   require_new_recording(run);
   const std::optional<net::Key> key = run.key.for_rig(rig);
+  (void)run.console.token(key);
   LaunchPlan plan{.roster = {runtime::members_of(rig), key},
                   .nodes = {},
                   .remote = true,

@@ -106,6 +106,9 @@ void be_node(Run run, runtime::NodeFiles files) {
     if (milestone == Milestone::stuck) return void(on_exit(leave_at_once, nullptr));
     if (run.leashed) say(milestone == Milestone::showing ? "showing" : "ended");
   };
+  std::optional<Console> console;
+  if (run.console.page || run.console.osc)
+    run.options.desk = console.emplace(run.console, run.options.key, run.rig.file).desk();
   runtime::run_node(files, node, run.options);
 }
 
@@ -147,6 +150,7 @@ void execute(Run run) {
   if (!run.sent) run.options.key = run.key.for_rig(rig);
   if (!run.node) {
     require_new_recording(run);
+    (void)run.console.token(run.options.key);
     const std::vector<std::string> names = nodes_here(rig);
     if (rig.nodes.size() > 1) return supervise(run, files.rig, names);
     run.node = names.front();

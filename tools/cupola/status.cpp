@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-#include "json_output.hpp"
+#include "console/json.hpp"
 #include "visiting.hpp"
 
 namespace cupola::tool {

@@ -10,6 +10,7 @@
 #include <fmt/core.h>
 #include <png.h>
 #include <stb_image.h>
+#include <stb_image_write.h>
 
 #include "cupola/display/detail/files.hpp"
 
@@ -43,7 +44,7 @@ Image<Pixel> decode(std::string_view bytes, Load load) {
   return image;
 }
 
-std::string encode_png(glm::ivec2 size, png_uint_32 format, const void* pixels) {
+std::string png_of(glm::ivec2 size, png_uint_32 format, const void* pixels) {
   png_image header{};
   header.version = PNG_IMAGE_VERSION;
   header.width = static_cast<png_uint_32>(size.x);
@@ -77,7 +78,7 @@ std::string encode_linear_png(const FloatImage& image) {
   codes.reserve(image.pixels.size());
   for (const glm::vec3 value : image.pixels)
     codes.emplace_back(glm::clamp(value, 0.0F, 1.0F) * 65535.0F + 0.5F);
-  return encode_png(image.size, PNG_FORMAT_LINEAR_RGB, codes.data());
+  return png_of(image.size, PNG_FORMAT_LINEAR_RGB, codes.data());
 }
 
 std::string encode_pfm(const FloatImage& image) {
@@ -90,9 +91,24 @@ std::string encode_pfm(const FloatImage& image) {
   return bytes;
 }
 
-void write_png(const std::filesystem::path& path, const Picture& picture) {
+std::string encode_png(const Picture& picture) {
   const std::vector<glm::u8vec3> rgb(picture.pixels.begin(), picture.pixels.end());
-  detail::write_atomically(path, encode_png(picture.size, PNG_FORMAT_RGB, rgb.data()));
+  return png_of(picture.size, PNG_FORMAT_RGB, rgb.data());
+}
+
+std::string encode_jpeg(const Picture& picture) {
+  std::string bytes;
+  const auto append = [](void* to, void* data, int size) {
+    static_cast<std::string*>(to)->append(static_cast<const char*>(data),
+                                          static_cast<std::size_t>(size));
+  };
+  stbi_write_jpg_to_func(append, &bytes, picture.size.x, picture.size.y, 4, picture.pixels.data(),
+                         85);
+  return bytes;
+}
+
+void write_png(const std::filesystem::path& path, const Picture& picture) {
+  detail::write_atomically(path, encode_png(picture));
 }
 
 void write_pfm(const std::filesystem::path& path, const FloatImage& image) {

@@ -15,7 +15,7 @@ double claim(const Viewport* member, glm::dvec3 point) {
   if (!reach) return 0;
   const glm::dvec2 inside = reach->uv * (1.0 - reach->uv);
   const double product = inside.x * inside.y * reach->clearance;
-  return product * std::sqrt(product);
+  return product * std::sqrt(product) * projector_of(member).blend_strength;
 }
 
 }  // namespace

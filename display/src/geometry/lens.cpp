@@ -26,11 +26,12 @@ double image_radius(const Lens& lens) {
   return lens.aperture_deg ? std::min(corner, lens.circle_diameter) : corner;
 }
 
-/// Newton's method, kept within the range over which the lens is monotonic.
-std::optional<double> undistorted(const Lens& lens, double wanted) {
+/// Newton's method, kept within the range over which the lens is monotonic. Beyond that there is no
+/// light, and it only goes on rising.
+double undistorted(const Lens& lens, double wanted) {
   double low = 0;
   double high = image_radius(lens);
-  if (wanted >= distorted(lens, high)) return {};
+  if (wanted >= distorted(lens, high)) return high + wanted - distorted(lens, high);
   double r = std::min(wanted, high);
   for (int step = 0; step < 60; ++step) {
     const double error = distorted(lens, r) - wanted;
@@ -68,7 +69,7 @@ bool is_monotonic(const Lens& lens) {
          distorted(lens, image_radius(lens)) * radians_per_radius(lens) <= glm::radians(180.001);
 }
 
-std::optional<Reach> place_in_image(const Lens& lens, glm::dvec3 direction) {
+std::optional<Reach> place_in_plane(const Lens& lens, glm::dvec3 direction) {
   glm::dvec2 point(direction);
   if (lens.aperture_deg) {
     const double off_axis = glm::length(point);
@@ -79,17 +80,18 @@ std::optional<Reach> place_in_image(const Lens& lens, glm::dvec3 direction) {
     if (direction.z >= 0) return {};
     point *= 2 * lens.throw_ratio / -direction.z;
   }
-  if (lens.distortion != glm::dvec2(0) && point != glm::dvec2(0)) {
-    const auto r = undistorted(lens, glm::length(point));
-    if (!r) return {};
-    point = glm::normalize(point) * *r;
-  }
-  const Reach reach{
+  if (lens.distortion != glm::dvec2(0) && point != glm::dvec2(0))
+    point = glm::normalize(point) * undistorted(lens, glm::length(point));
+  return Reach{
       {0.5 + point.x / 2 - lens.shift.x, 0.5 - point.y / 2 / lens.height_over_width + lens.shift.y},
       lens.aperture_deg ? 1 - glm::dot(point, point) / (lens.circle_diameter * lens.circle_diameter)
                         : 1};
-  if (reach.uv.x <= 0 || reach.uv.x >= 1 || reach.uv.y <= 0 || reach.uv.y >= 1 ||
-      reach.clearance <= 0)
+}
+
+std::optional<Reach> place_in_image(const Lens& lens, glm::dvec3 direction) {
+  const auto reach = place_in_plane(lens, direction);
+  if (!reach || reach->uv.x <= 0 || reach->uv.x >= 1 || reach->uv.y <= 0 || reach->uv.y >= 1 ||
+      reach->clearance <= 0)
     return {};
   return reach;
 }

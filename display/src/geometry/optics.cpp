@@ -94,6 +94,11 @@ std::optional<glm::dvec3> reflection_point(const Ball& mirror, glm::dvec3 from, 
   return mirror.centre + mirror.radius_m * normal;
 }
 
+/// What the light for `point` leaves the lens toward.
+std::optional<glm::dvec3> first_stop(const Projector& projector, glm::dvec3 point) {
+  return projector.mirror ? reflection_point(*projector.mirror, projector.position, point) : point;
+}
+
 }  // namespace
 
 bool gives_directions(const Optics& optics) {
@@ -109,9 +114,16 @@ std::optional<glm::dvec3> trace(const Optics& optics, glm::dvec2 uv, Eye eye) {
   return std::visit([&](const auto& kind) { return trace_one(kind, uv); }, optics);
 }
 
+std::optional<glm::dvec2> image_of(const Projector& projector, glm::dvec3 point) {
+  const auto bounce = first_stop(projector, point);
+  if (!bounce) return {};
+  const auto reach = place_in_plane(projector.lens,
+                                    (*bounce - projector.position) * projector.room_from_projector);
+  return reach ? std::optional(reach->uv) : std::nullopt;
+}
+
 std::optional<Reach> lit_from(const Projector& projector, glm::dvec3 point) {
-  const auto bounce =
-      projector.mirror ? reflection_point(*projector.mirror, projector.position, point) : point;
+  const auto bounce = first_stop(projector, point);
   if (!bounce) return {};
   const glm::dvec3 leaving = *bounce - projector.position;
   auto reach = place_in_image(projector.lens, leaving * projector.room_from_projector);

@@ -8,11 +8,49 @@ namespace cupola::display {
 namespace {
 
 template <typename Visit>
-void for_each_pixel(glm::ivec2 size, Visit visit) {
-  for (int y = 0; y < size.y; ++y) {
-    for (int x = 0; x < size.x; ++x) visit(x, y, (glm::dvec2(x, y) + 0.5) / glm::dvec2(size));
+void for_each_pixel(const Pane& pane, Visit visit) {
+  for (int y = 0; y < pane.size.y; ++y) {
+    for (int x = 0; x < pane.size.x; ++x) visit(x, y, pane.uv_at(glm::dvec2(x, y) + 0.5));
   }
 }
+
+class Tracer {
+ public:
+  Tracer(const Rig& rig, std::size_t output, const Pane& pane)
+      : spec_(rig.outputs.at(output)),
+        viewport_(spec_.viewports.at(pane.viewport)),
+        pane_(pane),
+        team_(viewport_.blend ? Team{} : team_of(rig, viewport_)),
+        ring_(gives_directions(viewport_.optics) ? glm::dvec3(0)
+                                                 : eye_ring(spec_, pane, rig.viewer)),
+        centre_(viewport_.viewpoint.value_or(rig.viewer.pose.position)) {}
+
+  RayMap unlit_map() const {
+    RayMap map{.rays = {pane_.size, Ray{}}, .directions = gives_directions(viewport_.optics)};
+    if (viewport_.squeezed && spec_.stereo == Stereo::side_by_side) map.stretch.x = 2;
+    if (viewport_.squeezed && spec_.stereo == Stereo::top_bottom) map.stretch.y = 2;
+    if (const auto* goggles = std::get_if<Goggles>(&viewport_.optics))
+      map.chromatic = 1.0 + goggles->chromatic;
+    return map;
+  }
+
+  Ray ray_at(glm::dvec2 uv) const {
+    const auto traced = trace(viewport_, uv, pane_.eye);
+    if (!traced) return {};
+    double weight = blend_weight(team_, viewport_, traced->target);
+    if (traced->brightness != 1) weight *= std::pow(traced->brightness, spec_.gamma);
+    return {traced->target - omnidirectional_offset(ring_, traced->target - centre_),
+            static_cast<float>(weight)};
+  }
+
+ private:
+  const OutputSpec& spec_;
+  const Viewport& viewport_;
+  Pane pane_;
+  Team team_;
+  glm::dvec3 ring_;
+  glm::dvec3 centre_;
+};
 
 }  // namespace
 
@@ -32,24 +70,37 @@ glm::dvec3 eye_ring(const OutputSpec& output, const Pane& pane, const Head& head
 }
 
 RayMap build_ray_map(const Rig& rig, std::size_t output, const Pane& pane) {
-  const OutputSpec& spec = rig.outputs.at(output);
-  const Viewport& viewport = spec.viewports.at(pane.viewport);
-  const Team team = viewport.blend ? Team{} : team_of(rig, viewport);
-  RayMap map{.rays = {pane.size, Ray{}}, .directions = gives_directions(viewport.optics)};
-  if (viewport.squeezed && spec.stereo == Stereo::side_by_side) map.stretch.x = 2;
-  if (viewport.squeezed && spec.stereo == Stereo::top_bottom) map.stretch.y = 2;
-  if (const auto* goggles = std::get_if<Goggles>(&viewport.optics))
-    map.chromatic = 1.0 + goggles->chromatic;
+  const Tracer tracer(rig, output, pane);
+  RayMap map = tracer.unlit_map();
+  for_each_pixel(pane, [&](int x, int y, glm::dvec2 uv) { map.rays.at(x, y) = tracer.ray_at(uv); });
+  return map;
+}
 
-  const glm::dvec3 ring = map.directions ? glm::dvec3(0) : eye_ring(spec, pane, rig.viewer);
-  const glm::dvec3 centre = viewport.viewpoint.value_or(rig.viewer.pose.position);
-  for_each_pixel(pane.size, [&](int x, int y, glm::dvec2 uv) {
-    const auto traced = trace(viewport, uv, pane.eye);
-    if (!traced) return;
-    double weight = blend_weight(team, viewport, traced->target);
-    if (traced->brightness != 1) weight *= std::pow(traced->brightness, spec.gamma);
-    map.rays.at(x, y) = {traced->target - omnidirectional_offset(ring, traced->target - centre),
-                         static_cast<float>(weight)};
+RayMap draft_ray_map(const Rig& rig, std::size_t output, const Pane& pane) {
+  constexpr int step = 8;
+  const Tracer tracer(rig, output, pane);
+  Image<Ray> grid((pane.size - 1) / step + 2, Ray{});
+  for (int y = 0; y < grid.size.y; ++y) {
+    for (int x = 0; x < grid.size.x; ++x)
+      grid.at(x, y) = tracer.ray_at(pane.uv_at(glm::dvec2(x, y) * double{step} + 0.5));
+  }
+  RayMap map = tracer.unlit_map();
+  for_each_pixel(pane, [&](int x, int y, glm::dvec2 uv) {
+    const auto corner = [&](int right, int down) {
+      const Ray& ray = grid.at(x / step + right, y / step + down);
+      return glm::vec4(ray.target, ray.weight);
+    };
+    const glm::mat4 corners(corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1));
+    const glm::vec4 weights(corners[0].w, corners[1].w, corners[2].w, corners[3].w);
+    const glm::bvec4 unlit = glm::lessThan(weights, glm::vec4(0));
+    if (glm::any(unlit)) {
+      if (!glm::all(unlit)) map.rays.at(x, y) = tracer.ray_at(uv);
+      return;
+    }
+    const glm::vec2 along = glm::vec2(x % step, y % step) / float{step};
+    const glm::vec4 mixed = glm::mix(glm::mix(corners[0], corners[1], along.x),
+                                     glm::mix(corners[2], corners[3], along.x), along.y);
+    map.rays.at(x, y) = {mixed, mixed.w};
   });
   return map;
 }
@@ -59,7 +110,7 @@ Tone build_tone(const Rig& rig, std::size_t output, const Pane& pane, const RayM
   Tone tone;
   if (viewport.blend || viewport.mask) {
     tone.shade = {pane.size, glm::vec3(1)};
-    for_each_pixel(pane.size, [&](int x, int y, glm::dvec2 uv) {
+    for_each_pixel(pane, [&](int x, int y, glm::dvec2 uv) {
       if (viewport.blend) tone.shade.at(x, y) *= viewport.blend.at(uv);
       if (viewport.mask) tone.shade.at(x, y) *= viewport.mask.at(uv);
     });
@@ -70,7 +121,7 @@ Tone build_tone(const Rig& rig, std::size_t output, const Pane& pane, const RayM
 
   tone.floor = static_cast<float>(floor);
   tone.lift = {pane.size, glm::vec3(0)};
-  for_each_pixel(pane.size, [&](int x, int y, glm::dvec2 uv) {
+  for_each_pixel(pane, [&](int x, int y, glm::dvec2 uv) {
     if (viewport.black) {
       tone.lift.at(x, y) = viewport.black.at(uv);
     } else if (const auto traced = trace(viewport, uv)) {

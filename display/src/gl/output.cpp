@@ -1,11 +1,13 @@
 #include "cupola/display/output.hpp"
 
 #include <cmath>
+#include <future>
 #include <optional>
 #include <stdexcept>
 
 #include <fmt/core.h>
 
+#include "cupola/display/preview.hpp"
 #include "cupola/display/rig_check.hpp"
 
 #include "gl/lettering.hpp"
@@ -16,7 +18,7 @@ namespace {
 
 struct PaneView {
   Pane pane;
-  std::shared_ptr<const PaneSheet> sheet;
+  std::shared_ptr<PaneSheet> sheet;
   std::optional<glm::dvec3> planned_for{};
   std::vector<Tile> tiles{};
   std::vector<TileTarget> targets{};
@@ -36,16 +38,16 @@ std::size_t area_of(glm::ivec2 size) {
   return static_cast<std::size_t>(size.x) * static_cast<std::size_t>(size.y);
 }
 
-/// Hues a golden angle apart, so that no two neighbours are alike.
-glm::vec3 colour_for(std::size_t number) {
-  return 0.5F + 0.5F * glm::cos(2.4F * static_cast<float>(number) + glm::vec3(0, 2.094, 4.189));
+OutputSpec resized(OutputSpec spec, glm::ivec2 size) {
+  spec.size = size;
+  return spec;
 }
 
 }  // namespace
 
 struct Output::Parts {
-  Parts(const Rig& rig, std::size_t output_index, Signal kind)
-      : spec(rig.outputs.at(output_index)),
+  Parts(const Rig& rig, std::size_t output_index, const PixelRect& region, Signal kind)
+      : spec(resized(rig.outputs.at(output_index), region.size)),
         index(output_index),
         node(rig.nodes.at(spec.node).name),
         seat(rig.viewer),
@@ -54,9 +56,12 @@ struct Output::Parts {
         tile_format(kind == Signal::picture ? GL_RGBA16F : GL_RGBA32F),
         samples(supported_samples(spec.samples)),
         warp(spec, kind, samples) {
-    for (const Pane& pane : panes_of(spec)) {
-      const bool shared =
-          pane.side == 1 && !spec.omnidirectional && !views.back().sheet->follows_head;
+    for (const Pane& pane : panes_of(rig.outputs[index], region)) {
+      const auto shape = [](const Pane& it) {
+        return std::tie(it.viewport, it.size, it.cut_before);
+      };
+      const bool shared = !views.empty() && shape(views.back().pane) == shape(pane) &&
+                          !spec.omnidirectional && !views.back().sheet->follows_head;
       views.push_back(
           {pane, shared ? views.back().sheet : std::make_shared<PaneSheet>(rig, index, pane)});
     }
@@ -72,6 +77,37 @@ struct Output::Parts {
   WarpPass warp;
   std::vector<PaneView> views;
   Pattern pattern = Pattern::none;  ///< Last drawn.
+  /// Those of the views, or nothing for one that is no projector's or shares its sheet.
+  using Tracings = std::vector<std::optional<PaneTracing>>;
+  std::shared_ptr<const Rig> to_trace;  ///< Its draft is on show.
+  std::future<Tracings> tracing;
+
+  Tracings trace(const Rig& rig, bool draft) const {
+    Tracings tracings(views.size());
+    for (std::size_t i = 0; i < views.size(); ++i) {
+      if (std::holds_alternative<Projector>(spec.viewports[views[i].pane.viewport].optics) &&
+          (i == 0 || views[i].sheet != views[i - 1].sheet))
+        tracings[i] = trace_pane(rig, index, views[i].pane, draft);
+    }
+    return tracings;
+  }
+
+  void take(const Tracings& tracings) {
+    for (std::size_t i = 0; i < views.size(); ++i) {
+      if (tracings[i]) views[i].sheet->take(*tracings[i]);
+      views[i].planned_for.reset();
+    }
+  }
+
+  void refine() {
+    if (tracing.valid()) {
+      if (tracing.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return;
+      if (const Tracings exact = tracing.get(); !to_trace) take(exact);
+    }
+    if (to_trace)
+      tracing = std::async(std::launch::async,
+                           [this, rig = std::move(to_trace)] { return trace(*rig, false); });
+  }
 
   Head head_for(const Pane& pane, Head head) const {
     head.pose.position = spec.viewports[pane.viewport].viewpoint.value_or(head.pose.position);
@@ -111,7 +147,10 @@ struct Output::Parts {
 };
 
 Output::Output(const Rig& rig, std::size_t index, Signal signal)
-    : parts_(std::make_unique<Parts>(rig, index, signal)) {}
+    : Output(rig, index, {{0, 0}, rig.outputs.at(index).size}, signal) {}
+
+Output::Output(const Rig& rig, std::size_t index, const PixelRect& region, Signal signal)
+    : parts_(std::make_unique<Parts>(rig, index, region, signal)) {}
 
 Output::Output(Output&&) noexcept = default;
 Output& Output::operator=(Output&&) noexcept = default;
@@ -119,6 +158,7 @@ Output::~Output() = default;
 
 void Output::draw(const Head& head, const DrawTile& draw_tile) {
   parts_->pattern = Pattern::none;
+  parts_->refine();
   parts_->warp.clear();
   auto first_id = static_cast<std::uint32_t>(parts_->index << 16);
   for (PaneView& view : parts_->views) {
@@ -129,6 +169,7 @@ void Output::draw(const Head& head, const DrawTile& draw_tile) {
 
 void Output::draw(Pattern pattern, double time_s) {
   Parts& p = *parts_;
+  p.refine();
   p.warp.clear();
   const bool changed = std::exchange(p.pattern, pattern) != pattern;
   if (pattern == Pattern::none) return;
@@ -143,6 +184,28 @@ void Output::draw(Pattern pattern, double time_s) {
   }
 }
 
+void Output::set_dimming(double light) { parts_->warp.set_dimming(light); }
+
+void Output::realign(const std::shared_ptr<const Rig>& rig, bool wait) {
+  const OutputSpec& spec = rig->outputs.at(parts_->index);
+  parts_->warp.set_colour(spec.gamma, spec.gain);
+  parts_->take(parts_->trace(*rig, !wait));
+  if (!wait) parts_->to_trace = rig;
+}
+
+void Output::mark(std::size_t viewport, glm::dvec2 uv, bool chosen) const {
+  for (const PaneView& view : parts_->views) {
+    if (view.pane.viewport == viewport) parts_->warp.mark(view.pane, uv, chosen);
+  }
+}
+
+void Output::release_tiles() {
+  for (PaneView& view : parts_->views) {
+    view.targets.clear();
+    view.planned_for.reset();
+  }
+}
+
 const OutputSpec& Output::spec() const { return parts_->spec; }
 
 std::size_t Output::page_count() const { return parts_->warp.page_count(); }
@@ -151,6 +214,25 @@ unsigned Output::texture(std::size_t page) const { return parts_->warp.texture(p
 
 Picture Output::read_picture(std::size_t page) const {
   return read_texture<glm::u8vec4>(texture(page), spec().size, GL_UNSIGNED_BYTE);
+}
+
+Picture Output::read_thumbnail(int long_side) const {
+  glm::ivec2 size = spec().size;
+  const glm::ivec2 wanted =
+      glm::max(size * std::min(long_side, glm::max(size.x, size.y)) / glm::max(size.x, size.y), 1);
+  // Halving averages four texels. Three rounds of it are enough for thin lines to show.
+  gl::Texture small;
+  for (const int times : {8, 4, 2, 1}) {
+    const glm::ivec2 from = std::exchange(size, glm::min(size, wanted * times));
+    if (size == from && times > 1) continue;
+    const gl::Framebuffer source =
+        gl::make_framebuffer(small.name() != 0 ? small.name() : texture());
+    gl::Texture smaller = gl::make_texture(GL_RGBA8, size, GL_LINEAR);
+    glBlitNamedFramebuffer(source.name(), gl::make_framebuffer(smaller.name()).name(), 0, 0, from.x,
+                           from.y, 0, 0, size.x, size.y, GL_COLOR_BUFFER_BIT, GL_LINEAR);
+    small = std::move(smaller);
+  }
+  return read_texture<glm::u8vec4>(small.name(), size, GL_UNSIGNED_BYTE);
 }
 
 Image<glm::vec4> Output::read_measurement(std::size_t page) const {
@@ -177,6 +259,8 @@ std::size_t Output::pixels_shaded() const {
 std::string page_name(const OutputSpec& output, std::size_t page) {
   return output.name + (page == 0 ? "" : ".right");
 }
+
+int largest_texture_side() { return gl::integer(GL_MAX_TEXTURE_SIZE); }
 
 void finish_drawing() {
   glFinish();

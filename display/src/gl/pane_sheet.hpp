@@ -7,10 +7,22 @@
 
 namespace cupola::display {
 
+/// The slow part of a sheet, which needs no OpenGL.
+struct PaneTracing {
+  RayMap map;
+  std::optional<TilePlanner> planner;
+  std::optional<Tone> tone;  ///< A draft has none.
+};
+
+[[nodiscard]] PaneTracing trace_pane(const Rig& rig, std::size_t output, const Pane& pane,
+                                     bool draft = false);
+
 /// What is worked out once for a pane: its planner, and its maps as textures. Both eyes share one
 /// where their rays are the same.
 struct PaneSheet {
   PaneSheet(const Rig& rig, std::size_t output, const Pane& pane);
+
+  void take(const PaneTracing& tracing);
 
   /// Set for a flat picture that needs no resampling: one tile whose texels are its pixels.
   /// Then there is no planner and no texture of rays.

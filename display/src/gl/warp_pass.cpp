@@ -27,10 +27,13 @@ struct WarpBlock {
   float sweep = 0;
   glm::vec3 own_colour{1};
   float pixel_angle = 0;
-  glm::vec4 chromatic{1};
+  glm::vec2 chromatic{1};
+  float dimming = 1;
+  float padding = 0;
 };
 
-WarpBlock block_of(const OutputSpec& spec, const Pane& pane, const PaneSheet& sheet) {
+WarpBlock block_of(const OutputSpec& spec, const Pane& pane, const PaneSheet& sheet,
+                   float dimming) {
   WarpBlock block{.top_left = {pane.origin.x, spec.size.y - 1 - pane.origin.y},
                   .pane_origin = pane.origin,
                   .pane_size = pane.size,
@@ -38,7 +41,8 @@ WarpBlock block_of(const OutputSpec& spec, const Pane& pane, const PaneSheet& sh
                   .gamma = static_cast<float>(spec.gamma),
                   .floor = sheet.floor,
                   .side = pane.side,
-                  .chromatic = {sheet.chromatic, 0, 0}};
+                  .chromatic = sheet.chromatic,
+                  .dimming = dimming};
   if (spec.colour_table) {
     block.table_low = spec.colour_table->low;
     block.table_high = spec.colour_table->high;
@@ -147,7 +151,7 @@ void WarpPass::draw(const std::vector<PixelRect>& rects) {
 void WarpPass::warp(const Pane& pane, const PaneSheet& sheet, const Tile& tile,
                     TileTarget& target) {
   const GLuint tile_texture = sheet.flat ? target.colour_texture() : target.resolve();
-  WarpBlock block = block_of(spec_, pane, sheet);
+  WarpBlock block = block_of(spec_, pane, sheet, dimming_);
   block.geometry = glm::mat3(image_from_room(tile.frustum));
   block.origin = {sheet.directions ? glm::dvec3(0) : tile.frustum.eye, 0};
   block.tile_size = tile.size;
@@ -158,7 +162,7 @@ void WarpPass::warp(const Pane& pane, const PaneSheet& sheet, const Tile& tile,
 }
 
 void WarpPass::paint(const Pane& pane, const PaneSheet& sheet, const PatternView& view) {
-  WarpBlock block = block_of(spec_, pane, sheet);
+  WarpBlock block = block_of(spec_, pane, sheet, dimming_);
   if (const auto& plane = sheet.flat) {
     block.geometry = glm::mat3(plane->lower_right - plane->lower_left,
                                plane->lower_left - plane->upper_left, plane->upper_left);
@@ -172,6 +176,23 @@ void WarpPass::paint(const Pane& pane, const PaneSheet& sheet, const PatternView
   begin(pane, sheet, view.pattern);
   glBindTextureUnit(0, view.lettering);
   draw({{{0, 0}, pane.size}});
+}
+
+void WarpPass::mark(const Pane& pane, glm::dvec2 uv, bool chosen) const {
+  const glm::ivec2 centre = pane.origin + glm::ivec2(glm::floor(uv * glm::dvec2(pane.size)));
+  const int arm = std::max(3, pane.size.y / (chosen ? 25 : 60));
+  const auto cross = [&](int half_width, glm::vec4 colour) {
+    for (const glm::ivec2 half : {glm::ivec2(arm, half_width), {half_width, arm}}) {
+      glScissor(centre.x - half.x, spec_.size.y - 1 - centre.y - half.y, 2 * half.x + 1,
+                2 * half.y + 1);
+      for (const Page& page : pages_)
+        glClearNamedFramebufferfv(page.framebuffer.name(), GL_COLOR, 0, glm::value_ptr(colour));
+    }
+  };
+  glEnable(GL_SCISSOR_TEST);
+  cross(2 + pane.size.y / 1000, {0, 0, 0, 1});
+  cross(pane.size.y / 1000, chosen ? glm::vec4(1, 1, 0, 1) : glm::vec4(0, 1, 1, 1));
+  glDisable(GL_SCISSOR_TEST);
 }
 
 }  // namespace cupola::display

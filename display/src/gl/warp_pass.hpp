@@ -29,6 +29,11 @@ class WarpPass {
   WarpPass(OutputSpec spec, Signal signal, int samples);
 
   void clear() const;
+  void set_dimming(double light) { dimming_ = static_cast<float>(light); }
+  void set_colour(double gamma, glm::dvec3 gain) {
+    spec_.gamma = gamma;
+    spec_.gain = gain;
+  }
 
   /// Fills the pixels of `pane` that `tile` serves from what was drawn into `target`. For an
   /// anaglyph, a viewport's left side must come just before its right.
@@ -36,6 +41,8 @@ class WarpPass {
 
   /// Fills all of `pane` with a pattern.
   void paint(const Pane& pane, const PaneSheet& sheet, const PatternView& view);
+
+  void mark(const Pane& pane, glm::dvec2 uv, bool chosen) const;
 
   [[nodiscard]] std::size_t page_count() const { return pages_.size(); }
   [[nodiscard]] GLuint texture(std::size_t page) const { return pages_.at(page).texture.name(); }
@@ -58,6 +65,7 @@ class WarpPass {
   OutputSpec spec_;
   Signal signal_;
   int samples_;
+  float dimming_ = 1;
   std::vector<Page> pages_;
   std::optional<Page> left_light_;  ///< An anaglyph's left eye, until the right is mixed with it.
   gl::Texture colour_table_;

@@ -6,6 +6,8 @@
 #include <numbers>
 #include <vector>
 
+#include "cupola/display/preview.hpp"
+
 namespace cupola::display {
 namespace {
 
@@ -15,29 +17,25 @@ using Kind = AudienceView::Kind;
 /// Corners are snapped to integers, so that neighbouring triangles share no pixel and miss none.
 constexpr std::int64_t subpixels = 256;
 
-std::optional<glm::dvec3> dome_pole(const Rig& rig, const std::vector<glm::dvec3>& directions) {
+std::vector<glm::dvec3> all_lit_directions(const Rig& rig) {
+  std::vector<glm::dvec3> directions;
   for (const OutputSpec& output : rig.outputs) {
-    for (const Viewport& viewport : output.viewports) {
-      const auto* fisheye = std::get_if<Fisheye>(&viewport.optics);
-      if (fisheye != nullptr) return fisheye->room_from_dome[1];
-      const auto* projector = std::get_if<Projector>(&viewport.optics);
-      const auto* sphere = projector != nullptr ? std::get_if<Sphere>(&projector->screen) : nullptr;
-      if (sphere != nullptr) return sphere->pole();
-    }
+    const std::vector<glm::dvec3> own = lit_directions(output, rig.viewer);
+    directions.insert(directions.end(), own.begin(), own.end());
   }
-  // A calibration does not say what shape its screen is. One that is mostly overhead is a dome.
-  glm::dvec3 sum(0);
-  for (const glm::dvec3 direction : directions) sum += direction;
-  if (!(sum.y > 0.35 * static_cast<double>(directions.size()))) return {};
-  return glm::normalize(glm::dvec3(0, sum.y, sum.z));
+  return directions;
 }
 
+/// For a pole that leans only forward or back.
+glm::dmat3 tilted_to(glm::dvec3 pole) { return {{1, 0, 0}, pole, glm::cross({1, 0, 0}, pole)}; }
+
 AudienceView choose_lens(const Rig& rig, const std::vector<glm::dvec3>& directions) {
-  if (const auto pole = dome_pole(rig, directions)) {
+  if (const auto dome = dome_of(rig)) {
+    const glm::dvec3 pole = dome->room_from_dome[1];
     const glm::dvec3 sideways =
-        std::abs(pole->x) < 0.99 ? glm::dvec3(1, 0, 0) : glm::dvec3(0, 0, pole->x);
-    const glm::dvec3 up = glm::normalize(glm::cross(sideways, *pole));
-    return {Kind::fisheye, glm::dmat3(glm::cross(*pole, up), up, -*pole)};
+        std::abs(pole.x) < 0.99 ? glm::dvec3(1, 0, 0) : glm::dvec3(0, 0, pole.x);
+    const glm::dvec3 up = glm::normalize(glm::cross(sideways, pole));
+    return {Kind::fisheye, glm::dmat3(glm::cross(pole, up), up, -pole)};
   }
   const bool narrow = std::ranges::all_of(directions, [](glm::dvec3 d) { return d.z < -0.5; });
   return {narrow ? Kind::perspective : Kind::panorama};
@@ -93,12 +91,28 @@ std::optional<glm::dvec2> AudienceView::through_lens(glm::dvec3 direction) const
   return across / -view.z;
 }
 
-AudienceView audience_view(const Rig& rig, int long_side) {
-  std::vector<glm::dvec3> directions;
+std::optional<Dome> dome_of(const Rig& rig) {
+  const glm::dvec3 seat = rig.viewer.pose.position;
   for (const OutputSpec& output : rig.outputs) {
-    const std::vector<glm::dvec3> own = lit_directions(output, rig.viewer);
-    directions.insert(directions.end(), own.begin(), own.end());
+    for (const Viewport& viewport : output.viewports) {
+      const auto* fisheye = std::get_if<Fisheye>(&viewport.optics);
+      if (fisheye != nullptr)
+        return Dome{fisheye->dome ? fisheye->dome->centre : seat, fisheye->room_from_dome};
+      const auto* projector = std::get_if<Projector>(&viewport.optics);
+      const auto* sphere = projector != nullptr ? std::get_if<Sphere>(&projector->screen) : nullptr;
+      if (sphere != nullptr) return Dome{sphere->centre(), tilted_to(sphere->pole())};
+    }
   }
+  // A calibration does not say what shape its screen is. One that is mostly overhead is a dome.
+  const std::vector<glm::dvec3> directions = all_lit_directions(rig);
+  glm::dvec3 sum(0);
+  for (const glm::dvec3 direction : directions) sum += direction;
+  if (!(sum.y > 0.35 * static_cast<double>(directions.size()))) return {};
+  return Dome{seat, tilted_to(glm::normalize(glm::dvec3(0, sum.y, sum.z)))};
+}
+
+AudienceView audience_view(const Rig& rig, int long_side) {
+  const std::vector<glm::dvec3> directions = all_lit_directions(rig);
   AudienceView view = choose_lens(rig, directions);
   glm::dvec2 low(pi);
   glm::dvec2 high(-pi);

@@ -56,7 +56,7 @@ Optics read_frustum(const Table& table, const Canvas& canvas) {
 }
 
 Lens with_distortion(const Table& table, Lens lens) {
-  lens.distortion = table.vec2("distortion", {-10, 10}, glm::dvec2(0));
+  lens.distortion = table.vec2("distortion", distortions, glm::dvec2(0));
   if (!is_monotonic(lens))
     table.fail("distortion",
                "this distortion is so strong that it folds the picture over on itself.");
@@ -67,7 +67,7 @@ Projector read_projector(const Table& table, const Canvas& canvas, const Reading
   require_beside(table, "lens_aperture", {"image_circle"});
   Lens lens;
   lens.height_over_width = canvas.whole.y / canvas.whole.x;
-  lens.shift = table.vec2("lens_shift", {-5, 5}, glm::dvec2(0));
+  lens.shift = table.vec2("lens_shift", lens_shifts, glm::dvec2(0));
   if (table.has("lens_aperture")) {
     if (table.has("throw_ratio"))
       table.fail("throw_ratio", "a fisheye lens has a lens_aperture in place of a throw_ratio.");
@@ -75,7 +75,7 @@ Projector read_projector(const Table& table, const Canvas& canvas, const Reading
     lens.circle_diameter =
         table.number("image_circle", {0.01, 10}, std::min(1.0, lens.height_over_width));
   } else {
-    lens.throw_ratio = table.number("throw_ratio", {0.05, 100});
+    lens.throw_ratio = table.number("throw_ratio", throw_ratios);
   }
   const ScreenSpec& screen = reading.rig.screens[reading.screen_names.find(table, "screen")];
   Projector projector{.screen_name = screen.name,
@@ -83,7 +83,8 @@ Projector read_projector(const Table& table, const Canvas& canvas, const Reading
                       .position = table.vec3("position", room_m),
                       .room_from_projector = glm::mat3_cast(read_orientation(table)),
                       .lens = with_distortion(table, lens),
-                      .black_level = table.number("black_level", {0, 0.1}, 0)};
+                      .black_level = table.number("black_level", black_levels, 0),
+                      .blend_strength = table.number("blend_strength", blend_strengths, 1)};
   if (!table.has("mirror")) return projector;
   const Table mirror = table.table("mirror");
   mirror.allow({"center", "radius"});
@@ -160,8 +161,9 @@ Names optics_keys(std::string_view type) {
   if (type == "wall") return {"lower_left", "lower_right", "upper_left"};
   if (type == "frustum") return {"horizontal", "vertical", "orientation", "distance", "position"};
   if (type == "projector") {
-    return {"screen",        "position",     "orientation", "throw_ratio", "lens_shift",
-            "lens_aperture", "image_circle", "distortion",  "mirror",      "black_level"};
+    return {"screen",     "position",      "orientation",   "throw_ratio",
+            "lens_shift", "lens_aperture", "image_circle",  "distortion",
+            "mirror",     "black_level",   "blend_strength"};
   }
   if (type == "fisheye")
     return {"aperture", "tilt", "orientation", "crop", "offset", "aspect", "radius", "center"};

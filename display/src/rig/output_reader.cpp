@@ -56,9 +56,9 @@ OutputSpec read_common(const Table& table, std::string_view type, Reading& readi
   output.swap_eyes = table.flag("swap_eyes", false);
   output.omnidirectional = table.flag("omnidirectional", false);
   if (type != "mpcdi" || table.has("size")) output.size = table.ivec2("size", {1, max_image_side});
-  output.gamma = table.number("gamma", {0.1, 10}, output.gamma);
-  output.gain = table.has_number("gain") ? glm::dvec3(table.number("gain", {0, 10}))
-                                         : table.vec3("gain", {0, 10}, output.gain);
+  output.gamma = table.number("gamma", gammas, output.gamma);
+  output.gain = table.has_number("gain") ? glm::dvec3(table.number("gain", gains))
+                                         : table.vec3("gain", gains, output.gain);
   if (table.has("lut"))
     output.colour_table =
         std::make_shared<ColourTable>(reading.with_file(table, "lut", parse_cube));

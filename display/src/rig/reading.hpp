@@ -21,6 +21,13 @@ constexpr Range room_m{-10'000, 10'000};
 constexpr Range length_m{0.001, 10'000};
 constexpr Range angle_deg{-360, 360};
 constexpr Range opening_deg{0.1, 360};
+constexpr Range throw_ratios{0.05, 100};
+constexpr Range lens_shifts{-5, 5};
+constexpr Range distortions{-10, 10};
+constexpr Range blend_strengths{0.01, 100};
+constexpr Range black_levels{0, 0.1};
+constexpr Range gammas{0.1, 10};
+constexpr Range gains{0, 10};
 
 /// The rig so far, and what its tables can refer to by name.
 struct Reading {

@@ -141,4 +141,17 @@ std::vector<Pane> panes_of(const OutputSpec& output) {
   return panes;
 }
 
+std::vector<Pane> panes_of(const OutputSpec& output, const PixelRect& region) {
+  std::vector<Pane> parts;
+  for (const Pane& pane : panes_of(output)) {
+    const glm::ivec2 end = pane.origin + pane.size;
+    const glm::ivec2 low = glm::max(pane.origin, region.origin);
+    const glm::ivec2 high = glm::min(end, region.origin + region.size);
+    if (high.x > low.x && high.y > low.y)
+      parts.push_back({pane.viewport, pane.side, pane.eye, low - region.origin, high - low,
+                       low - pane.origin, end - high});
+  }
+  return parts;
+}
+
 }  // namespace cupola::display

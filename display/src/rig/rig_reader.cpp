@@ -70,6 +70,16 @@ ClusterSpec read_cluster(const Table& table, double rate_hz) {
   return cluster;
 }
 
+SoundSpec read_sound(const Table& table, const Reading& reading) {
+  table.allow({"node", "device", "channels", "delay"});
+  SoundSpec sound{table.has("node") ? reading.node_names.find(table, "node") : 0,
+                  table.text("device", "default"), table.integer("channels", {1, 8}, 2),
+                  table.number("delay", {-2, 2}, 0), true};
+  if (sound.channels > 2 && sound.channels != 6 && sound.channels != 8)
+    table.fail("channels", R"("channels" must be 1, 2, 6 for 5.1, or 8 for 7.1.)");
+  return sound;
+}
+
 void read_settings(const Table& root, Rig& rig) {
   rig.rate_hz = root.number("rate", {0.1, 10'000}, rig.rate_hz);
 
@@ -135,8 +145,8 @@ glm::dquat read_orientation(const Table& table) {
 
 Rig parse_rig(std::string_view text, const std::string& file, std::vector<int> lines) {
   const Table root = Table::parse(text, file, newest_format, std::move(lines));
-  root.allow(
-      {"format", "rate", "viewer", "scene", "cluster", "tracker", "screen", "node", "output"});
+  root.allow({"format", "rate", "viewer", "scene", "cluster", "tracker", "sound", "screen", "node",
+              "output"});
   const auto nodes = root.tables("node", max_tables);
   const auto screens = root.tables("screen", max_tables);
   const auto outputs = root.tables("output", max_tables);
@@ -151,6 +161,7 @@ Rig parse_rig(std::string_view text, const std::string& file, std::vector<int> l
   if (nodes.empty()) rig.nodes.push_back({.name = "main", .host = {}, .place = {file}});
   for (const Table& screen : screens) rig.screens.push_back(read_screen(screen, reading));
   for (const Table& output : outputs) read_output(output, reading);
+  if (root.has("sound")) rig.sound = read_sound(root.table("sound"), reading);
   return std::move(rig);
 }
 

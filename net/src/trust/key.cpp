@@ -5,6 +5,8 @@
 #include <stdexcept>
 
 #include <fmt/format.h>
+#include <openssl/crypto.h>
+#include <openssl/hmac.h>
 #include <openssl/rand.h>
 
 namespace cupola::net {
@@ -37,6 +39,19 @@ Key parse_key(std::string_view text) {
   }
   if (!sound) throw std::invalid_argument("its second line is not 64 hexadecimal digits alone");
   return key;
+}
+
+std::string derive_token(const Key& key, std::string_view purpose) {
+  std::array<unsigned char, 32> code{};
+  if (HMAC(EVP_sha256(), key.secret.data(), static_cast<int>(key.secret.size()),
+           reinterpret_cast<const unsigned char*>(purpose.data()), purpose.size(), code.data(),
+           nullptr) == nullptr)
+    throw std::runtime_error("OpenSSL has no HMAC.");
+  return fmt::format("{:02x}", fmt::join(code.begin(), code.begin() + 16, ""));
+}
+
+bool is_same_secret(std::string_view a, std::string_view b) {
+  return a.size() == b.size() && CRYPTO_memcmp(a.data(), b.data(), a.size()) == 0;
 }
 
 }  // namespace cupola::net

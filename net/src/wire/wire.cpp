@@ -116,7 +116,7 @@ Message blank_of(std::uint16_t type) {
 
 bool may_be_large(const Message& message) {
   return std::holds_alternative<Draw>(message) || std::holds_alternative<Offer>(message) ||
-         std::holds_alternative<Piece>(message);
+         std::holds_alternative<Piece>(message) || std::holds_alternative<Ready>(message);
 }
 
 [[noreturn]] void refuse_version(std::uint16_t version, std::uint16_t type, ByteReader body) {

@@ -187,7 +187,7 @@ Poses::Poses(const Scene& scene) : scene_(scene), lively_(scene.entities.size())
 void Poses::update(const SceneState& state) {
   for (auto& [index, nodes] : by_model_) {
     const Model& model = scene_.models[index];
-    const Stance stance = stance_of(model, state.time_s);
+    const Stance stance = stance_of(model, state.show_time_s());
     nodes = chained(model, stance.parent_from_node);
     for (const Part& part : model.parts) {
       if (!model.meshes[part.mesh].deforms()) continue;
@@ -197,7 +197,7 @@ void Poses::update(const SceneState& state) {
   }
   for (const auto& [entity, movers] : movers_) {
     const Model& model = scene_.models[scene_.entities[entity].instances.at(0).model];
-    std::vector<glm::dmat4> nodes = stance_of(model, state.time_s).parent_from_node;
+    std::vector<glm::dmat4> nodes = stance_of(model, state.show_time_s()).parent_from_node;
     for (const std::size_t mover : movers) {
       const EntityState& given = state.entities.at(mover);
       nodes.at(*scene_.entities[mover].part) *=

@@ -48,8 +48,8 @@ std::optional<Bundle> bundle_of(const fs::path& main, std::uint64_t fingerprint,
   for (const auto& [path, stamp] : stamps) {
     if (stamp.exists && access(path.c_str(), R_OK) == 0) {
       bundle.files.push_back({path, net::identify(path)});
-      // The fingerprint stands for the main file, whose comments are not to count.
-      if (path.lexically_normal() != bundle.main.lexically_normal())
+      // A fingerprint stands for the main file, whose comments are not to count. A film has none.
+      if (fingerprint == 0 || path.lexically_normal() != bundle.main.lexically_normal())
         others.insert(bundle.files.back().id.digest);
     }
     if (stamp_of(path) != stamp) return {};

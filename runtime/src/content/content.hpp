@@ -12,11 +12,12 @@ struct Content {
   Loaded<display::Rig> rig;  ///< As this node has adapted it.
   Loaded<Scene> scene;
   Quality quality = Quality::medium;
-  bool any_weather = false;  ///< Whatever the scene says, as when an option brings a CIGI host.
+  bool any_weather =
+      false;  ///< Whatever the scene says, as when an option brings a CIGI host or a console.
   net::Edition edition;
 
   [[nodiscard]] bool has_any_weather() const {
-    return any_weather || scene.value->host.inputs.cigi;
+    return any_weather || scene.value->host.inputs.cigi || has_weather_cues(*scene.value);
   }
 
   [[nodiscard]] Manifest manifest() const {

@@ -23,7 +23,8 @@ void WearersView::load(const Content& content, double pixel_angle) {
   content_ = content;
   const Scene& scene = *content_.scene.value;
   renderer_.emplace(scene, culling_,
-                    Detail{content.quality, pixel_angle, false, content.has_any_weather(), true});
+                    Detail{content.quality, pixel_angle, false, content.has_any_weather(), true,
+                           true, staging_of(*content.rig.value, scene)});
   queries_.emplace(scene);
 }
 

@@ -28,7 +28,9 @@ void CigiWeather::apply_to(SceneState& state) {
     const glm::dvec2 was = clock_.value_or(glm::dvec2(now.utc_s, now.clock_rate));
     const double rate = sphere->runs ? 1 : 0;
     if (sphere->utc_s || rate != was.y)
-      clock_ = {sphere->utc_s.value_or(was.x + was.y * state.time_s) - rate * state.time_s, rate};
+      clock_ = {
+          sphere->utc_s.value_or(was.x + was.y * state.show_time_s()) - rate * state.show_time_s(),
+          rate};
   }
   if (clock_) std::tie(now.utc_s, now.clock_rate) = std::pair(clock_->x, clock_->y);
   if (atmosphere_) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "headset/head_note.hpp"
+#include "node/note.hpp"
 
 namespace cupola::runtime {
 
@@ -25,11 +25,15 @@ Director::Director(const net::Turn& turn, const World& world, Content content,
   restart_clock(turn, world);
 }
 
+Director::~Director() {
+  if (options_.desk) options_.desk->stand_down();
+}
+
 std::unique_ptr<Simulation> Director::simulate(const Content& content,
                                                display::Pattern pattern) const {
   auto made = std::make_unique<Simulation>(*content.scene.value, *content.rig.value,
                                            options_.view.camera, pattern);
-  made->overrule(options_.view.time, options_.view.visibility_m);
+  made->overrule(options_.view.time, options_.view.visibility_m, options_.view.layout);
   return made;
 }
 
@@ -58,7 +62,7 @@ net::Step Director::step(const net::Turn& turn, const World& world, const Conten
                          const display::Controls& controls) {
   if (content.edition.id != content_.edition.id) {
     std::unique_ptr<Simulation> edited = simulate(content, world.state.pattern);
-    edited->fly_on_from(*simulation_);
+    edited->go_on_from(*simulation_, *content_.rig.value, *content.rig.value);
     simulation_ = std::move(edited);
     const double old_rate_hz = rate_hz();
     if (hosts_) hosts_->change_to(content);
@@ -74,14 +78,24 @@ net::Step Director::step(const net::Turn& turn, const World& world, const Conten
     first_time_s_ += *turn.not_before_s - time_s;
     time_s = *turn.not_before_s;
   }
-  state_ = player_ ? player_->step(time_s, controls) : simulation_->step(time_s, controls);
+  const std::map<std::size_t, NodeNote> notes = decode_notes(turn.notes);
+  std::vector<Command> commands;
+  if (options_.desk) {
+    options_.desk->hear(content_.rig.value->nodes.size(), notes);
+    commands = options_.desk->take_commands(content_.rig.value, content_.scene.value);
+  }
+  state_ =
+      player_ ? player_->step(time_s, controls) : simulation_->step(time_s, controls, commands);
   if (hosts_) {
     hosts_->steer(state_, turn.number);
     state_.viewer = viewer_of(state_.vantage, *content_.rig.value);
-    add_heads(turn.notes, state_);
+    add_heads(notes, state_);
   }
   net::Step made{time_s, encode_delta(world.state, state_)};
   if (turn.needs_snapshot) made.snapshot = encode_delta({}, state_);
+  const std::byte wants_thumbnails{options_.desk && options_.desk->wants_thumbnails()};
+  made.delta.push_back(wants_thumbnails);
+  if (made.snapshot) made.snapshot->push_back(wants_thumbnails);
   return made;
 }
 

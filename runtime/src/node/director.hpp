@@ -24,6 +24,7 @@ class Director {
  public:
   /// `content` is what `world` was drawn with, if it has been. `options` must outlive this.
   Director(const net::Turn& turn, const World& world, Content content, const RunOptions& options);
+  ~Director();
 
   [[nodiscard]] std::uint32_t term() const { return term_; }
   [[nodiscard]] net::Clock::time_point due() const;
@@ -36,7 +37,8 @@ class Director {
   }
   void move_room(const Pose& pose) { simulation_->move_room(pose); }
 
-  /// `content` is that of the turn's edition.
+  /// `content` is that of the turn's edition. A last byte after each delta says whether thumbnails
+  /// are wanted, which is no part of the state.
   [[nodiscard]] net::Step step(const net::Turn& turn, const World& world, const Content& content,
                                const display::Controls& controls);
 

@@ -43,7 +43,7 @@ Loader::Loader(const NodeFiles& files, const RunOptions& options,
   own_.rig = files.rig;
   own_.quality = options.view.quality;
   own_.any_weather =
-      options.replay ? options.replay->any_weather() : options.inputs.cigi.has_value();
+      options.replay ? options.replay->any_weather() : options.inputs.cigi || options.desk;
   Watcher::Watched scene = read_own_scene();
   began_ = net::Clock::now();
   watcher_.emplace(Watcher::Watched{files.rig.bundle.main, files.rig.stamps}, std::move(scene),
@@ -185,17 +185,19 @@ void Loader::advance() {
   if (stop_.stop_requested()) return;
   std::unique_ptr<Scenery> scenery = stage_.make_scenery(*content.rig.value);
   next_ = std::make_unique<Production>(Production{std::move(content), std::move(scenery)});
-  building_ = std::async(
-      std::launch::async, [this, next = next_.get(), job = job_, now_s = cluster_.time_s()] {
-        const display::Rig& rig = *next->content.rig.value;
-        const Scene& scene = *next->content.scene.value;
-        std::optional<SceneState> rehearsal;
-        if (job.in_show) rehearsal = Simulation(scene, rig, options_.view.camera).step(now_s);
-        next->scenery->build(rig, outputs_of(rig, settings_.self), scene, options_.view.culling,
-                             {next->content.quality, pixel_angle_of(rig), options_.fixed_step,
-                              next->content.has_any_weather()},
-                             rehearsal);
-      });
+  building_ = std::async(std::launch::async,
+                         [this, next = next_.get(), job = job_, now_s = cluster_.time_s()] {
+                           const display::Rig& rig = *next->content.rig.value;
+                           const Scene& scene = *next->content.scene.value;
+                           std::optional<SceneState> rehearsal;
+                           if (job.in_show)
+                             rehearsal = Simulation(scene, rig, options_.view.camera).step(now_s);
+                           Detail detail = detail_for(rig, scene, next->content.quality);
+                           detail.waits_for_content = options_.fixed_step;
+                           detail.any_weather = next->content.has_any_weather();
+                           next->scenery->build(rig, outputs_of(rig, settings_.self), scene,
+                                                options_.view.culling, detail, rehearsal);
+                         });
 }
 
 void Loader::give_up(const std::exception& error) {

@@ -8,9 +8,10 @@
 #include "cupola/display/headless_context.hpp"
 #include "cupola/net/cluster.hpp"
 
-#include "headset/head_note.hpp"
 #include "node/director.hpp"
+#include "node/liaison.hpp"
 #include "node/loader.hpp"
+#include "node/note.hpp"
 #include "node/slow_watch.hpp"
 #include "node/statistics.hpp"
 #include "recording/recorder.hpp"
@@ -93,12 +94,15 @@ class Node {
       stage_->stage(scenery);
       const std::uint64_t hash = hash_of(world_.state);
       const auto drawn = Clock::now();
-      const auto release =
-          cluster_.await_swap(hash, note_of(headset ? headset->head : std::nullopt));
+      NodeNote note =
+          liaison_.take_note(net::Seconds(drawn - world_.received).count() * 1000, scenery);
+      if (headset) note.head = headset->head;
+      const auto release = cluster_.await_swap(hash, encode_note(note));
       if (!release) continue;
       stage_->present();
       record(*frame, hash, drawn, *release, headset);
       if (options_.record && director_) keep(frame->number);
+      if (options_.desk && director_) tell_desk(frame->number);
       if ((options_.frames && frame->number + 1 >= options_.frames) ||
           (director_ && director_->is_over()))
         cluster_.stop();
@@ -145,11 +149,28 @@ class Node {
       if (world_.frame) spdlog::info("the edit is on show from frame {}", frame.number);
     }
     if (frame.is_snapshot) world_.state = {};
-    apply_delta(world_.state, frame.delta);
-    if (world_.state.entities.size() != loader_->showing()->content.scene.value->entities.size())
-      throw std::runtime_error("the leader's state has other entities than its scene.");
+    if (frame.delta.empty()) throw std::runtime_error("the leader's frame is empty.");
+    apply_delta(world_.state, std::span(frame.delta).first(frame.delta.size() - 1));
+    wants_thumbnails_ = frame.delta.back() != std::byte{0};
+    if (!world_.frame && frame.number > 0 && !options_.fixed_step)
+      loader_->showing()->scenery->join_late();
+    const Scene& scene = *loader_->showing()->content.scene.value;
+    if (world_.state.entities.size() != scene.entities.size() ||
+        world_.state.show.layers.size() != scene.layers.size())
+      throw std::runtime_error("the leader's state has other entities or layers than its scene.");
     world_.state.viewer = viewer_of(world_.state.vantage, *loader_->showing()->content.rig.value);
     world_.frame = frame.number;
+  }
+
+  void tell_desk(std::uint64_t frame) {
+    const Content& content = loader_->showing()->content;
+    const SceneState& now = world_.state;
+    options_.desk->presented(
+        {content.rig.value,
+         content.scene.value,
+         {now.time_s, now.viewer, {}, now.pattern, now.conditions, now.vantage, {}, now.show},
+         frame,
+         settings_.self});
   }
 
   /// A recording holds one scene, so an edit of that starts another.
@@ -167,6 +188,8 @@ class Node {
     if (!std::exchange(has_presented_, true)) reach(Milestone::showing);
     if (release.leader != settings_.self) director_.reset();
     const Production& production = *loader_->showing();
+    liaison_.presented(production.content, *production.scenery, world_.state, release, presented,
+                       wants_thumbnails_);
     const net::Seconds period(1 / production.content.rig.value->rate_hz);
     const bool late = release.slowest_took > period;
     if (release.leader == settings_.self && release.nodes > 1 && !options_.fixed_step) {
@@ -175,9 +198,9 @@ class Node {
         spdlog::warn(*warning);
     }
     if (!statistics_) return;
-    statistics_->append({frame.number, frame.edition, hash, world_.state.time_s, world_.received,
-                         drawn, presented, production.scenery->work(), release,
-                         name_of(release.leader),
+    statistics_->append({frame.number, frame.edition, hash, world_.state.time_s,
+                         world_.state.show_time_s(), world_.received, drawn, presented,
+                         production.scenery->work(), release, name_of(release.leader),
                          late ? std::optional(name_of(release.slowest)) : std::nullopt, headset});
   }
 
@@ -229,7 +252,9 @@ class Node {
   std::optional<Recorder> recorder_;
   std::optional<std::uint64_t> recorded_scene_;
   SlowWatch slow_watch_;
+  Liaison liaison_{settings_.self, options_.headless, options_.fixed_step};
   World world_;
+  bool wants_thumbnails_ = false;
   bool has_presented_ = false;
   bool left_ = false;
 };
@@ -259,9 +284,9 @@ std::vector<display::Picture> render_outputs(const display::Rig& rig, const Scen
   std::vector<std::size_t> all(rig.outputs.size());
   std::iota(all.begin(), all.end(), 0);
   Scenery scenery(all.empty() ? nullptr : std::make_unique<display::HeadlessContext>());
-  scenery.build(rig, all, scene, view.culling, {view.quality, pixel_angle_of(rig)});
+  scenery.build(rig, all, scene, view.culling, detail_for(rig, scene, view.quality));
   Simulation simulation(scene, rig, view.camera, view.pattern);
-  simulation.overrule(view.time, view.visibility_m);
+  simulation.overrule(view.time, view.visibility_m, view.layout);
   scenery.draw(simulation.step(view.start_s));
   std::vector<display::Picture> pictures;
   for (const display::Output& output : scenery.outputs()) pictures.push_back(output.read_picture());

@@ -1,5 +1,7 @@
 #include "node/scenery.hpp"
 
+#include <algorithm>
+
 namespace cupola::runtime {
 
 Scenery::~Scenery() {
@@ -11,13 +13,15 @@ void Scenery::build(const display::Rig& rig, std::span<const std::size_t> output
                     const std::optional<SceneState>& rehearsal) {
   if (outputs.empty()) return;
   takes_tangents_ = display::is_one_flat_view(rig);
+  indices_.assign(outputs.begin(), outputs.end());
+  waits_ = detail.waits_for_content;
   context_->make_current();
   try {
     // On a software renderer, multisampling takes more time than all the rest.
-    display::Rig used = rig;
-    for (display::OutputSpec& output : used.outputs)
+    rig_ = rig;
+    for (display::OutputSpec& output : rig_.outputs)
       output.samples = detail.quality == Quality::low ? 1 : output.samples;
-    for (const std::size_t index : outputs) outputs_.emplace_back(used, index);
+    for (const std::size_t index : outputs) outputs_.emplace_back(rig_, index);
     renderer_.emplace(scene, culling, detail);
     display::finish_drawing();
     if (rehearsal) draw(*rehearsal);
@@ -28,9 +32,29 @@ void Scenery::build(const display::Rig& rig, std::span<const std::size_t> output
   context_->release();
 }
 
+void Scenery::align(const ShowState& show) {
+  const std::span adjustments =
+      std::span(show.adjustments).first(show.rig == rig_.fingerprint ? show.adjustments.size() : 0);
+  if (std::ranges::equal(adjustments, adjustments_)) return;
+  adjustments_.assign(adjustments.begin(), adjustments.end());
+  const auto rig = std::make_shared<const display::Rig>(display::aligned(rig_, adjustments));
+  for (display::Output& output : outputs_) output.realign(rig, waits_);
+}
+
+void Scenery::mark(const Markers& markers) const {
+  const std::vector<display::ProjectorIndex> projectors = display::projectors_of(rig_);
+  for (std::size_t i = 0; i < outputs_.size() && markers.projector < projectors.size(); ++i) {
+    const display::ProjectorIndex projector = projectors[markers.projector];
+    for (std::size_t j = 0; j < markers.uv.size() && projector.output == indices_[i]; ++j)
+      outputs_[i].mark(projector.viewport, glm::clamp(markers.uv[j], 0.0, 1.0),
+                       j == markers.chosen);
+  }
+}
+
 void Scenery::draw(const SceneState& state) {
   if (!renderer_) return;
   context_->make_current();
+  align(state.show);
   drew_scene_ = state.pattern == display::Pattern::none;
   if (drew_scene_) renderer_->begin_frame(state);
   const auto draw_tile = [&](display::TileView tile) {
@@ -40,12 +64,16 @@ void Scenery::draw(const SceneState& state) {
     renderer_->draw(tile);
   };
   for (display::Output& output : outputs_) {
+    output.set_dimming(state.show.light_at(state.time_s));
     if (drew_scene_) {
       output.draw(state.viewer.head, draw_tile);
     } else {
       output.draw(state.pattern, state.time_s);
     }
   }
+  if (state.show.rig == rig_.fingerprint && !state.show.markers.uv.empty() &&
+      state.show.shutter.to > 0)
+    mark(state.show.markers);
   display::finish_drawing();
 }
 

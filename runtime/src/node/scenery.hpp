@@ -38,12 +38,24 @@ class Scenery {
   /// Draws every output, and waits for the GPU.
   void draw(const SceneState& state);
 
+  void join_late() {
+    if (renderer_) renderer_->join_late();
+  }
+  [[nodiscard]] std::string trouble() const { return renderer_ ? renderer_->trouble() : ""; }
+
   /// These make the context current.
   [[nodiscard]] Work work() const;
   [[nodiscard]] std::span<const display::Output> outputs() const;
 
  private:
+  void align(const ShowState& show);
+  void mark(const Markers& markers) const;
+
   std::unique_ptr<display::Context> context_;
+  display::Rig rig_;
+  std::vector<std::size_t> indices_;              ///< Of the outputs, in the rig.
+  std::vector<display::Adjustment> adjustments_;  ///< That the outputs have.
+  bool waits_ = false;
   std::vector<display::Output> outputs_;
   std::optional<Renderer> renderer_;
   bool takes_tangents_ = false;

@@ -39,6 +39,7 @@ void Statistics::append(const FrameRecord& record) {
   Json fields{{"frame", record.frame},
               {"state", fmt::format("{:016x}", record.state_hash)},
               {"time", record.time_s},
+              {"show_time", record.show_time_s},
               // On Linux the steady clock is CLOCK_MONOTONIC.
               {"presented_ns", nanoseconds(record.presented)},
               {"frame_ms", milliseconds(record.presented - record.started)},

@@ -21,6 +21,7 @@ struct FrameRecord {
   std::uint64_t edition = 0;
   std::uint64_t state_hash = 0;
   double time_s = 0;
+  double show_time_s = 0;
   Clock::time_point started;  ///< When this node had the frame's state.
   Clock::time_point drawn;
   Clock::time_point presented;

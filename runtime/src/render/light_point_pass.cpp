@@ -39,13 +39,13 @@ void LightPointPass::begin_frame(const SceneState& state, double night,
   };
   for (const Group& group : groups_) {
     if (const auto place = world_from(group.given->mount, entities))
-      shine(group, *place, state.time_s, 1);
+      shine(group, *place, state.show_time_s(), 1);
   }
   for (const Actor& actor : state.actors) {
     if (actor.kind >= groups_of_kind_.size()) continue;
     const std::vector<Group>& groups = groups_of_kind_[actor.kind];
     // No two aircraft flash in step.
-    const double time_s = state.time_s + 0.618 * static_cast<double>(actor.id % 1009);
+    const double time_s = state.show_time_s() + 0.618 * static_cast<double>(actor.id % 1009);
     for (std::size_t i = 0; i < groups.size(); ++i) {
       if ((actor.lights_off >> i & 1) == 0)
         shine(groups[i], matrix_of(actor.transform) * matrix_of({groups[i].given->mount.pose}),

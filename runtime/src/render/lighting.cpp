@@ -95,10 +95,11 @@ void Lighting::light_plainly(const SceneState& state) {
 
 void Lighting::light_earth(const SceneState& state) {
   const Conditions& conditions = state.conditions;
-  const Daylight day = daylight_.at(*scene_.earth, head_, conditions, state.time_s);
+  const Daylight day = daylight_.at(*scene_.earth, head_, conditions, state.show_time_s());
   const double origin_m = scene_.earth->origin().height_m;
   const glm::dvec3 sun = day.heavens.toward_sun;
   exposure_ = day.exposure;
+  heavens_ = day.heavens;
   block_.up_altitude = with(day.up, day.altitude_m);
   block_.toward_sun_fog =
       with(day.toward_key, day.haze_per_metre * std::exp(origin_m / aerosol_height_m));
@@ -139,13 +140,16 @@ void Lighting::lay_patterns(const SceneState& state, const Daylight& day) {
     const double speed_m_s = 1.25 * std::sqrt(wave_periods_m[i] / 14);
     const glm::dvec2 along = i == 1 ? glm::dvec2(at_m.y, at_m.x) : at_m;
     block_.wave_offsets[i] = {
-        glm::fract((along - glm::dvec2(0.92, 0.39) * speed_m_s * state.time_s) / wave_periods_m[i]),
+        glm::fract((along - glm::dvec2(0.92, 0.39) * speed_m_s * state.show_time_s()) /
+                   wave_periods_m[i]),
         wave_periods_m[i], 0};
   }
   for (std::size_t i = 0; i < day.clouds.size(); ++i) {
     const CloudLayer& layer = day.clouds[i].layer;
     const glm::dvec2 offset =
-        (at_m - state.conditions.wind_m_s * state.time_s) / 32'768.0 + layer.base_m / 2777;
+        (at_m - state.show.cloud_offset_m - state.conditions.wind_m_s * state.show_time_s()) /
+            32'768.0 +
+        layer.base_m / 2777;
     block_.clouds[i] = {with(day.clouds[i].key, layer.base_m),
                         with(day.clouds[i].ambient, layer.top_m - layer.base_m),
                         {glm::fract(offset), layer.cover, 0}};

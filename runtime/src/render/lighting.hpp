@@ -36,6 +36,8 @@ class Lighting {
   void bind() const;
 
   [[nodiscard]] double night() const { return block_.sun_night.w; }
+  [[nodiscard]] const Heavens& heavens() const { return heavens_; }
+  [[nodiscard]] glm::dvec3 up() const { return glm::vec3(block_.up_altitude); }
 
  private:
   void light_plainly(const SceneState& state);
@@ -52,6 +54,7 @@ class Lighting {
   std::string defines_;
 
   DaylightModel daylight_;
+  Heavens heavens_;
   glm::dvec3 head_{0};
   double exposure_ = 1;
   WorldBlock block_{};

@@ -63,9 +63,9 @@ void ParticlePass::begin_frame(const SceneState& state, std::span<const PlacedEn
     const glm::dvec3 velocity = level * glm::dvec3(now.wind_m_s.x, -speed_m_s, now.wind_m_s.y);
     falls_.push_back(
         {static_cast<GLsizei>(std::clamp(amount, 0.0, 1.0) * under_cloud * most_drops_),
-         {glm::fract((velocity * state.time_s - head) / box_m), box_m},
+         {glm::fract((velocity * state.show_time_s() - head) / box_m), box_m},
          {velocity * (shutter_s / (sway_m > 0 ? 12 : 2)), radius_m},
-         {sway_m, std::fmod(2 * state.time_s, 2 * std::numbers::pi)}});
+         {sway_m, std::fmod(2 * state.show_time_s(), 2 * std::numbers::pi)}});
   }
 }
 

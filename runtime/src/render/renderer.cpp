@@ -11,8 +11,10 @@
 #include "render/depth_pyramid.hpp"
 #include "render/gpu_materials.hpp"
 #include "render/gpu_meshes.hpp"
+#include "render/layer_pass.hpp"
 #include "render/light_point_pass.hpp"
 #include "render/lighting.hpp"
+#include "render/star_pass.hpp"
 #include "render/terrain_pass.hpp"
 
 namespace cupola::runtime {
@@ -78,9 +80,18 @@ double pixel_angle_of(const display::Rig& rig) {
   return minutes > 0 ? glm::radians(minutes / 60) : Detail().pixel_angle;
 }
 
+Detail detail_for(const display::Rig& rig, const Scene& scene, Quality quality) {
+  return {.quality = quality,
+          .pixel_angle = pixel_angle_of(rig),
+          .any_weather = has_weather_cues(scene),
+          .staging = staging_of(rig, scene)};
+}
+
 struct Renderer::Parts {
   Parts(const Scene& scene, Culling mode, const Detail& detail)
       : culling(mode),
+        has_world(scene.has_world),
+        layers(scene, detail),
         lighting(scene, detail),
         poses(scene),
         meshes(scene),
@@ -89,6 +100,7 @@ struct Renderer::Parts {
         actors(scene, poses, tolerance_rad(detail), detail.shows_heads),
         blended(scene, poses),
         particles(scene, detail, lighting.defines()) {
+    if (scene.earth) stars.emplace(lighting.defines());
     if (scene.terrain) terrain.emplace(*scene.terrain, detail, lighting.defines());
     if (!scene.lights.empty() ||
         std::ranges::any_of(scene.kinds, [](const Kind& kind) { return !kind.lights.empty(); }))
@@ -96,6 +108,8 @@ struct Renderer::Parts {
   }
 
   Culling culling;
+  bool has_world;
+  LayerPass layers;
   Lighting lighting;
   Poses poses;
   GpuMeshes meshes;
@@ -105,6 +119,7 @@ struct Renderer::Parts {
   BlendedPass blended;
   ParticlePass particles;
   std::optional<TerrainPass> terrain;
+  std::optional<StarPass> stars;
   std::optional<LightPointPass> light_points;
   std::vector<Run> runs = runs_of(opaque, materials);
   Culler culler{opaque, meshes};
@@ -115,6 +130,9 @@ struct Renderer::Parts {
   Viewer viewer;
   glm::dvec3 head{0};
   std::size_t drawn_by_cpu = 0;
+
+  [[nodiscard]] bool shows_world() const { return has_world && !layers.covers_all(); }
+  void draw_world(const display::TileView& tile);
 
   void set_view(const ViewBlock& block) const {
     gl::upload(view, std::span(&block, 1));
@@ -203,6 +221,8 @@ Renderer::~Renderer() = default;
 
 void Renderer::begin_frame(const SceneState& state) {
   Parts& p = *parts_;
+  p.layers.begin_frame(state);
+  if (!p.shows_world()) return;
   const std::vector<PlacedEntity> entities = place_entities(state);
   p.viewer = state.viewer;
   p.head = in_world(state.viewer, state.viewer.head.pose.position);
@@ -212,6 +232,7 @@ void Renderer::begin_frame(const SceneState& state) {
   p.actors.begin_frame(state.actors, p.head);
   p.blended.begin_frame(entities, p.actors.translucent(), p.head);
   p.lighting.begin_frame(state, entities, p.head);
+  if (p.stars) p.stars->begin_frame(state, p.lighting.heavens(), p.lighting.up());
   p.particles.begin_frame(state, entities, p.head);
   if (p.terrain) p.terrain->begin_frame(p.head);
   if (p.light_points) p.light_points->begin_frame(state, p.lighting.night(), entities);
@@ -220,46 +241,54 @@ void Renderer::begin_frame(const SceneState& state) {
   p.drawn_by_cpu = 0;
 }
 
-void Renderer::draw(const display::TileView& tile) {
-  Parts& p = *parts_;
+void Renderer::Parts::draw_world(const display::TileView& tile) {
   display::Frustum frustum = tile.frustum;
-  frustum.eye = in_world(p.viewer, frustum.eye);
-  frustum.room_from_view = glm::mat3_cast(p.viewer.room.rotation) * frustum.room_from_view;
-  const glm::dvec3 ring = p.viewer.room.rotation * tile.ring * p.viewer.room_scale;
-  p.materials.set_omnidirectional(ring != glm::dvec3(0));
+  frustum.eye = in_world(viewer, frustum.eye);
+  frustum.room_from_view = glm::mat3_cast(viewer.room.rotation) * frustum.room_from_view;
+  const glm::dvec3 ring = viewer.room.rotation * tile.ring * viewer.room_scale;
+  materials.set_omnidirectional(ring != glm::dvec3(0));
   ViewBlock block{.clip_from_world = display::clip_from_room(frustum, near_m),
                   .world_from_image = glm::mat3(glm::inverse(display::image_from_room(frustum))),
                   .ring = {ring, 0}};
-  block.set_eye(frustum.eye, p.head);
-  p.set_view(block);
-  p.lighting.bind();
-  const IsInView is_in_view = p.culling == Culling::none ? [](const Box&) { return true; }
-                                                         : within(frustum, glm::length(ring));
+  block.set_eye(frustum.eye, head);
+  set_view(block);
+  lighting.bind();
+  const IsInView is_in_view = culling == Culling::none ? [](const Box&) { return true; }
+                                                       : within(frustum, glm::length(ring));
 
   glEnable(GL_DEPTH_TEST);
   glDepthFunc(GL_GEQUAL);
-  p.culler.begin_tile(tile, frustum.eye, -frustum.room_from_view[2]);
-  if (p.terrain) p.terrain->begin_tile(tile, frustum.eye, -frustum.room_from_view[2], is_in_view);
-  if (p.has_opaque()) p.draw_opaque(tile);
-  p.drawn_by_cpu +=
-      p.actors.draw(frustum.eye, is_in_view, p.meshes,
-                    [&](std::uint32_t model, std::uint32_t material, bool mirrored) {
-                      return p.materials.bind(p.materials.id(model, material), mirrored);
-                    });
-  p.draw_sky(tile.size);
+  culler.begin_tile(tile, frustum.eye, -frustum.room_from_view[2]);
+  if (terrain) terrain->begin_tile(tile, frustum.eye, -frustum.room_from_view[2], is_in_view);
+  if (has_opaque()) draw_opaque(tile);
+  drawn_by_cpu += actors.draw(frustum.eye, is_in_view, meshes,
+                              [&](std::uint32_t model, std::uint32_t material, bool mirrored) {
+                                return materials.bind(materials.id(model, material), mirrored);
+                              });
+  draw_sky(tile.size);
   glEnable(GL_BLEND);
-  if (p.light_points) p.light_points->draw(frustum.eye, is_in_view);
-  p.drawn_by_cpu += p.blended.draw(frustum.eye, is_in_view, p.meshes, p.materials, p.particles);
-  p.particles.draw_weather();
+  if (stars) stars->draw(tile.size);
+  if (light_points) light_points->draw(frustum.eye, is_in_view);
+  drawn_by_cpu += blended.draw(frustum.eye, is_in_view, meshes, materials, particles);
+  particles.draw_weather();
   glDisable(GL_BLEND);
 }
 
+void Renderer::draw(const display::TileView& tile) {
+  if (parts_->shows_world()) parts_->draw_world(tile);
+  parts_->layers.draw(tile);
+}
+
+void Renderer::join_late() { parts_->layers.join_late(); }
+
+std::string Renderer::trouble() const { return parts_->layers.trouble(); }
+
 std::size_t Renderer::patches_drawn() const {
-  return parts_->terrain ? parts_->terrain->patches_drawn() : 0;
+  return parts_->terrain && parts_->shows_world() ? parts_->terrain->patches_drawn() : 0;
 }
 
 std::size_t Renderer::objects_drawn() const {
-  return parts_->culler.objects_picked() + parts_->drawn_by_cpu;
+  return parts_->shows_world() ? parts_->culler.objects_picked() + parts_->drawn_by_cpu : 0;
 }
 
 }  // namespace cupola::runtime

@@ -18,6 +18,20 @@ void require_earth(const Table& table, std::string_view key, const Scene& scene)
     table.fail(key, fmt::format(R"("{}" needs the scene to have an [earth] with an origin.)", key));
 }
 
+std::vector<std::string> one_or_more(const Table& table, std::string_view key) {
+  return table.has_text(key) ? std::vector{table.text(key)} : table.texts(key);
+}
+
+Moment read_moment(const Table& table) {
+  const std::optional<Moment> moment = parse_moment(table.moment("time"));
+  if (!moment) {
+    table.fail(
+        "time",
+        R"("time" must be like 2026-04-25T18:36:00Z, with its zone, or a local time of day like "18:36".)");
+  }
+  return *moment;
+}
+
 Geodetic read_geodetic(const Table& table, std::string_view key) {
   const glm::dvec3 value = table.vec3(key, {-12'000, 1e8});
   if (std::abs(value.x) > 90 || std::abs(value.y) > 360) {

@@ -22,11 +22,15 @@ constexpr Range world_m{-1e12, 1e12};
 constexpr Range angle_deg{-1e6, 1e6};
 constexpr Range light{0, 1000};
 constexpr Range share{0, 1};
+constexpr Range time_rates{-1e8, 1e8};
 
 void refuse_together(const Table& table, std::string_view key,
                      const display::detail::Names& others);
 void require_earth(const Table& table, std::string_view key, const Scene& scene);
 
+[[nodiscard]] std::vector<std::string> one_or_more(const Table& table, std::string_view key);
+/// From `time`.
+[[nodiscard]] Moment read_moment(const Table& table);
 [[nodiscard]] Geodetic read_geodetic(const Table& table, std::string_view key);
 /// From `orientation`, and `position` or `geodetic`.
 [[nodiscard]] Pose read_pose(const Table& table, const Scene& scene);
@@ -53,6 +57,8 @@ auto read_image(const Table& table, std::string_view key, const std::string& wri
 
 /// The Earth, the sun, the sky and the weather.
 void read_surroundings(const Table& root, const std::filesystem::path& file, Scene& scene);
+/// From the tables `fog`, `wind`, `precipitation` and `cloud` within `root`.
+void read_weather(const Table& root, const Scene& scene, Conditions& now);
 void read_terrain(const Table& root, const std::filesystem::path& file, std::vector<Pad> pads,
                   Scene& scene);
 void read_model(const Table& table, const std::filesystem::path& file, Scene& scene);
@@ -65,5 +71,13 @@ void read_hosts(const Table& root, const NameIndex& models, const NameIndex& ent
                 Scene& scene);
 /// Light points, lamps and emitters.
 void read_fixtures(const Table& root, const NameIndex& entities, Scene& scene);
+
+/// `[[media]]` and `[[overlay]]`.
+void read_layers(const Table& root, const std::filesystem::path& file, Scene& scene);
+void read_cues(const Table& root, Scene& scene);
+
+/// A film, a picture, a sound or a sequence of images, which can stand for a scene.
+[[nodiscard]] bool is_media(const std::filesystem::path& path);
+[[nodiscard]] Scene scene_of_media(const std::filesystem::path& path);
 
 }  // namespace cupola::runtime

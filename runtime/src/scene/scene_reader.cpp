@@ -26,7 +26,8 @@ Path read_path(const Table& table, const Scene& scene) {
   Path path{.keys = {},
             .loop = table.flag("loop", false),
             .smooth = table.choice("interpolation", {"smooth", "linear"}, 0) == 0,
-            .geodetic = keys.front().has("geodetic")};
+            .geodetic = keys.front().has("geodetic"),
+            .name = table.text("name", "")};
   for (const Table& entry : keys) {
     entry.allow({"time", "position", "geodetic", "orientation", "cut"});
     if (const char* other = path.geodetic ? "position" : "geodetic"; entry.has(other))
@@ -77,8 +78,12 @@ class SceneReader {
     read_fixtures(root, entity_names_, scene_);
     add_markers(scene_);
     read_hosts(root, model_names_, entity_names_, scene_);
-    if (scene_.entities.empty() && scene_.lights.empty() && scene_.emitters.empty() &&
-        !scene_.earth && !root.has("sky")) {
+    read_layers(root, file_, scene_);
+    read_cues(root, scene_);
+    const bool is_empty = scene_.entities.empty() && scene_.lights.empty() &&
+                          scene_.emitters.empty() && !scene_.earth && !root.has("sky");
+    scene_.has_world = !is_empty || scene_.layers.empty();
+    if (is_empty && scene_.has_world) {
       scene_.warnings.push_back(
           display::located({file_.string()}, "this scene has nothing in it but the sky."));
     }
@@ -206,14 +211,16 @@ Scene parse_scene(std::string_view text, const std::filesystem::path& file) {
     root.fail("output",
               "this is a rig, not a scene. The rig comes first, and the scene after --scene.");
   }
-  root.allow({"format", "sun",   "sky",   "fog",     "camera", "model",         "path",
-              "entity", "city",  "earth", "terrain", "wind",   "precipitation", "cloud",
-              "runway", "light", "lamp",  "emitter", "host",   "tracker",       "kind"});
+  root.allow({"format",        "sun",     "sky",    "fog",   "camera",  "model",
+              "path",          "entity",  "city",   "earth", "terrain", "wind",
+              "precipitation", "cloud",   "runway", "light", "lamp",    "emitter",
+              "host",          "tracker", "kind",   "media", "overlay", "cue"});
   return SceneReader(root, file).take();
 }
 
 Scene read_scene(const std::filesystem::path& path) {
-  if (display::detail::extension_of(path) != ".toml") return scene_of_model(path);
+  if (display::detail::extension_of(path) != ".toml")
+    return is_media(path) ? scene_of_media(path) : scene_of_model(path);
   return parse_scene(
       display::detail::decode_text(display::detail::read_file(path, max_file_bytes), path.string()),
       path);

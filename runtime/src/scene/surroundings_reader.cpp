@@ -5,6 +5,7 @@
 
 #include "cupola/display/detail/file_scope.hpp"
 
+#include "scene/built_in.hpp"
 #include "scene/reading.hpp"
 
 namespace cupola::runtime {
@@ -23,22 +24,19 @@ glm::dvec3 toward_bearing(double degrees) {
   return display::rotation_from_degrees({degrees, 0, 0}) * glm::dvec3(0, 0, -1);
 }
 
-std::vector<std::string> one_or_more(const Table& table, std::string_view key) {
-  return table.has_text(key) ? std::vector{table.text(key)} : table.texts(key);
-}
-
 void read_earth(const Table& table, Scene& scene) {
-  table.allow({"origin", "time", "time_rate"});
+  table.allow({"origin", "time", "time_rate", "stars", "altazimuth_grid", "equatorial_grid"});
   const Earth& earth = scene.earth.emplace(read_geodetic(table, "origin"));
-  const auto moment =
-      table.has("time") ? parse_moment(table.moment("time")) : Moment{10.5 * 3600, true};
-  if (!moment) {
-    table.fail("time",
-               R"("time" must be like 2026-04-25T18:36:00Z, with its zone and from 1900 to 2100, )"
-               R"(or a local time of day like "18:36".)");
-  }
-  scene.conditions.utc_s = moment->utc_s(midsummer_2026_utc_s, earth.origin().longitude_deg);
-  scene.conditions.clock_rate = table.number("time_rate", {-1e6, 1e6}, 1);
+  const Moment moment = table.has("time") ? read_moment(table) : Moment{10.5 * 3600, true};
+  scene.conditions.utc_s = moment.utc_s(midsummer_2026_utc_s, earth.origin().longitude_deg);
+  scene.conditions.clock_rate = table.number("time_rate", time_rates, 1);
+  scene.stars = table.flag("stars", true);
+  scene.altazimuth_grid = table.flag("altazimuth_grid", false);
+  scene.equatorial_grid = table.flag("equatorial_grid", false);
+  if (scene.stars && built_in_file("BSC").empty())
+    scene.warnings.push_back(display::located(
+        table.place(),
+        "there are no stars, since this Cupola was built without Xplanet's catalogue."));
 }
 
 void read_sky(const Table& sun, const Table& sky, const fs::path& file, Environment& environment) {
@@ -65,39 +63,6 @@ void read_sky(const Table& sun, const Table& sky, const fs::path& file, Environm
              .emplace_back(read_image(sky, "image", image, file, display::decode_light))
              .pixels)
       pixel = glm::min(pixel * brightness, 10'000.0F);
-  }
-}
-
-void read_weather(const Table& root, Scene& scene) {
-  Conditions& now = scene.conditions;
-  const Table fog = root.table("fog");
-  fog.allow({"visibility", "ground"});
-  now.visibility_m = fog.number("visibility", {0.01, 1e12}, 0);
-  require_earth(fog, "ground", scene);
-  if (const Table ground = fog.table("ground"); fog.has("ground")) {
-    ground.allow({"top", "visibility"});
-    now.ground_fog_top_m = ground.number("top", altitude_m);
-    now.ground_fog_visibility_m = ground.number("visibility", {1, 1e6});
-  }
-
-  const Table wind = root.table("wind");
-  wind.allow({"from", "speed"});
-  const glm::dvec3 blows =
-      toward_bearing(wind.number("from", {-360, 360}, 0)) * -wind.number("speed", {0, 150}, 0);
-  now.wind_m_s = {blows.x, blows.z};
-
-  const Table falling = root.table("precipitation");
-  falling.allow({"rain", "snow"});
-  now.rain = falling.number("rain", share, 0);
-  now.snow = falling.number("snow", share, 0);
-
-  require_earth(root, "cloud", scene);
-  const std::vector<Table> clouds = root.tables("cloud", max_cloud_layers);
-  for (std::size_t i = 0; i < clouds.size(); ++i) {
-    clouds[i].allow({"base", "top", "cover"});
-    const double base_m = clouds[i].number("base", altitude_m);
-    now.clouds[i] = {base_m, clouds[i].number("top", {base_m + 10, base_m + 15'000}, base_m + 400),
-                     clouds[i].number("cover", share, 0.5)};
   }
 }
 
@@ -132,6 +97,38 @@ std::vector<std::unique_ptr<Dataset>> open_all(const Table& table, std::string_v
 
 }  // namespace
 
+void read_weather(const Table& root, const Scene& scene, Conditions& now) {
+  const Table fog = root.table("fog");
+  fog.allow({"visibility", "ground"});
+  now.visibility_m = fog.number("visibility", {0.01, 1e12}, 0);
+  require_earth(fog, "ground", scene);
+  fog.table("ground").allow({"top", "visibility"});
+  if (const Table ground = fog.table("ground"); ground.has("top") || ground.has("visibility")) {
+    now.ground_fog_top_m = ground.number("top", altitude_m);
+    now.ground_fog_visibility_m = ground.number("visibility", {1, 1e6});
+  }
+
+  const Table wind = root.table("wind");
+  wind.allow({"from", "speed"});
+  const glm::dvec3 blows =
+      toward_bearing(wind.number("from", {-360, 360}, 0)) * -wind.number("speed", {0, 150}, 0);
+  now.wind_m_s = {blows.x, blows.z};
+
+  const Table falling = root.table("precipitation");
+  falling.allow({"rain", "snow"});
+  now.rain = falling.number("rain", share, 0);
+  now.snow = falling.number("snow", share, 0);
+
+  require_earth(root, "cloud", scene);
+  const std::vector<Table> clouds = root.tables("cloud", max_cloud_layers);
+  for (std::size_t i = 0; i < clouds.size(); ++i) {
+    clouds[i].allow({"base", "top", "cover"});
+    const double base_m = clouds[i].number("base", altitude_m);
+    now.clouds[i] = {base_m, clouds[i].number("top", {base_m + 10, base_m + 15'000}, base_m + 400),
+                     clouds[i].number("cover", share, 0.5)};
+  }
+}
+
 void read_surroundings(const Table& root, const fs::path& file, Scene& scene) {
   const Table sun = root.table("sun");
   if (root.has("earth")) {
@@ -143,7 +140,7 @@ void read_surroundings(const Table& root, const fs::path& file, Scene& scene) {
     read_sky(sun, root.table("sky"), file, scene.environment);
   }
   scene.shadows = sun.flag("shadows", root.has("earth"));
-  read_weather(root, scene);
+  read_weather(root, scene, scene.conditions);
 }
 
 void read_terrain(const Table& root, const fs::path& file, std::vector<Pad> pads, Scene& scene) {

@@ -32,7 +32,7 @@ std::vector<Puff> puffs_in(const Scene& scene, const SceneState& state,
     if (emitter.mount.entity != no_parent &&
         !entities[static_cast<std::size_t>(emitter.mount.entity)].visible)
       continue;
-    glm::dvec3 newer = place_at(scene, state, emitter.mount, state.time_s);
+    glm::dvec3 newer = place_at(scene, state, emitter.mount, state.show_time_s());
     const glm::dquat level = scene.earth
                                  ? scene.earth->pose_of(scene.earth->geodetic_of(newer)).rotation
                                  : glm::dquat(1, 0, 0, 0);
@@ -41,10 +41,10 @@ std::vector<Puff> puffs_in(const Scene& scene, const SceneState& state,
     const glm::dvec3 drift = level * glm::dvec3(wind.x, emitter.rise_m_s, wind.y);
     const double wander = emitter.kind == Emitter::Kind::trail ? 0.1 : 0.45;
 
-    for (auto serial = static_cast<std::int64_t>(std::floor(state.time_s * emitter.rate_hz));;
-         --serial) {
+    for (auto serial = static_cast<std::int64_t>(std::floor(state.show_time_s() * emitter.rate_hz));
+         ; --serial) {
       const double born_s = static_cast<double>(serial) / emitter.rate_hz;
-      const double life = std::max(0.0, (state.time_s - born_s) / emitter.life_s);
+      const double life = std::max(0.0, (state.show_time_s() - born_s) / emitter.life_s);
       if (life >= 1) break;
       const glm::dvec3 origin = place_at(scene, state, emitter.mount, born_s);
       // What moves faster than any aircraft has jumped to the start of its path.

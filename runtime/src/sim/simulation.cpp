@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "show/changes.hpp"
 #include "sim/flight.hpp"
 
 namespace cupola::runtime {
@@ -10,6 +12,23 @@ namespace {
 
 /// After a stall, a held key must not throw the viewer out of the world.
 constexpr double longest_step_s = 0.5;
+
+/// On the Earth it follows the ground and stays level, however far it goes.
+Pose between(const Pose& from, const Pose& to, double share, const std::optional<Earth>& earth) {
+  if (!earth)
+    return {glm::mix(from.position, to.position, share),
+            glm::slerp(from.rotation, to.rotation, share)};
+  const Geodetic a = earth->geodetic_of(from.position);
+  const Geodetic b = earth->geodetic_of(to.position);
+  const auto attitude = [&](const Geodetic& place, const Pose& pose) {
+    return glm::inverse(earth->pose_of(place).rotation) * pose.rotation;
+  };
+  return earth->pose_of(
+      {glm::mix(a.latitude_deg, b.latitude_deg, share),
+       a.longitude_deg + share * std::remainder(b.longitude_deg - a.longitude_deg, 360.0),
+       glm::mix(a.height_m, b.height_m, share)},
+      glm::slerp(attitude(a, from), attitude(b, to), share));
+}
 
 }  // namespace
 
@@ -38,14 +57,16 @@ Simulation::Simulation(const Scene& scene, const display::Rig& rig, std::optiona
   }
   seating_.viewer = rig.viewer;
   seating_.scene = rig.scene;
+  seating_.fingerprint = rig.fingerprint;
   state_.pattern = pattern;
   state_.conditions = scene.conditions;
   for (const Entity& entity : scene.entities) state_.entities.push_back(entity.initial);
+  open_show();
 }
 
-Pose Simulation::scene_camera() const {
+Pose Simulation::scene_camera(double show_time_s) const {
   const Camera& camera = scene_.camera;
-  Pose pose = camera.path ? pose_on(scene_, *camera.path, state_.time_s) : camera_pose_;
+  Pose pose = camera.path ? pose_on(scene_, *camera.path, show_time_s) : camera_pose_;
   for (std::int32_t index = camera.parent; index != no_parent;) {
     const EntityState& carrier = state_.entities.at(static_cast<std::size_t>(index));
     pose = {matrix_of(carrier.transform) * glm::dvec4(pose.position, 1),
@@ -55,14 +76,31 @@ Pose Simulation::scene_camera() const {
   return pose;
 }
 
-void Simulation::overrule(std::optional<Moment> time, std::optional<double> visibility_m) {
+Pose Simulation::cued_camera(double time_s, double show_time_s) const {
+  const CameraMove& move = state_.show.camera;
+  const Pose goal = move.goal.path
+                        ? pose_on(scene_, *move.goal.path, show_time_s - move.path_start_s)
+                    : move.goal.pose ? *move.goal.pose
+                                     : scene_camera(show_time_s);
+  const double share = move.progress.at(time_s);
+  return share < 1 ? between(move.from, goal, share, scene_.earth) : goal;
+}
+
+void Simulation::overrule(std::optional<Moment> time, std::optional<double> visibility_m,
+                          std::optional<Layout> layout) {
   Conditions& conditions = state_.conditions;
   if (time && scene_.earth)
     conditions.utc_s = time->utc_s(scene_.conditions.utc_s, scene_.earth->origin().longitude_deg);
   conditions.visibility_m = visibility_m.value_or(conditions.visibility_m);
+  opening_.conditions = conditions;
+  if (layout && !scene_.layers.empty())
+    state_.show.layers.front().layout = opening_.show.layers.front().layout = *layout;
 }
 
 void Simulation::resume(const SceneState& state) {
+  state_.time_s = state.time_s;
+  state_.show = state.show;
+  stepped_ = true;
   const Pose unflown = step(state.time_s).vantage.place;
   const Pose& room = state.vantage.place;
   // Another machine's mathematics library may round differently.
@@ -90,26 +128,38 @@ void Simulation::move_room(const Pose& pose) {
   flying_ = true;
 }
 
-void Simulation::fly_on_from(const Simulation& before) {
+void Simulation::go_on_from(const Simulation& before, const display::Rig& rig_before,
+                            const display::Rig& rig) {
+  keep_show_of(before);
+  if (rig_before.fingerprint != rig.fingerprint) carry_adjustments(rig_before, rig, state_.show);
   if (!before.flying_) return;
   flying_ = true;
   state_.vantage.place = before.state_.vantage.place;
   speed_m_s_ = before.speed_m_s_;
 }
 
-const SceneState& Simulation::step(double time_s, const display::Controls& controls) {
+const SceneState& Simulation::step(double time_s, const display::Controls& controls,
+                                   std::span<const Command> commands) {
   const double step_s = stepped_ ? std::clamp(time_s - state_.time_s, 0.0, longest_step_s) : 0;
-  stepped_ = true;
+  const double since_s = state_.show_time_s();
+  const glm::dvec2 wind_m_s = state_.conditions.wind_m_s;
   state_.time_s = time_s;
+  std::exchange(stepped_, true) ? play_cues(since_s) : replay_cues();
+  if (controls.pause) set_timeline(state_.show_time_s(), !state_.show.timeline.paused);
+  for (const Command& command : commands) obey(command);
+  advance_conditions(state_);
+  const double show_time_s = state_.show_time_s();
+  state_.show.cloud_offset_m += (wind_m_s - state_.conditions.wind_m_s) * show_time_s;
   for (std::size_t i = 0; i < scene_.entities.size(); ++i) {
     if (const auto path = scene_.entities[i].path) {
-      state_.entities[i].transform.pose = pose_on(scene_, *path, time_s);
+      state_.entities[i].transform.pose = pose_on(scene_, *path, show_time_s);
     }
   }
 
   speed_m_s_ = std::clamp(speed_m_s_ * std::pow(1.25, controls.speed_steps), 1e-6, 1e9);
   Pose& place = state_.vantage.place;
-  if (!flying_ || controls.reset) place = held_camera_ ? *held_camera_ : scene_camera();
+  if (!flying_ || controls.reset)
+    place = held_camera_ ? *held_camera_ : cued_camera(time_s, show_time_s);
   flying_ = !held_camera_ && !controls.reset && (flying_ || steers(controls));
   if (flying_ && steers(controls)) {
     const glm::dvec3 up = scene_.earth ? scene_.earth->up_at(place.position) : glm::dvec3(0, 1, 0);

@@ -1,19 +1,17 @@
 // A delta is the time, the vantage, the pattern, the conditions if they have changed, and the
 // number of entities. Then for each entity that changed come its index, a byte that says which
 // fields follow, and those fields. Then come the number of actors, and each that changed, whole,
-// after its index. Numbers are sent bit for bit. Recordings hold deltas, so a change here is a new
-// format.
+// after its index. Last comes the show, whole, if it has changed. Numbers are sent bit for bit.
+// Recordings hold deltas, so a change here is a new format.
 
 #include <algorithm>
-#include <array>
-#include <bit>
-#include <cmath>
 #include <utility>
 
 #include <xxhash.h>
 
-#include "cupola/net/detail/bytes.hpp"
 #include "cupola/runtime/state.hpp"
+
+#include "state/archive.hpp"
 
 namespace cupola::runtime {
 namespace {
@@ -27,20 +25,6 @@ constexpr std::uint32_t end_of_list = UINT32_MAX;
 
 enum Field : std::uint8_t { position = 1, rotation = 2, scale = 4, parent = 8, hidden = 16 };
 constexpr std::uint8_t all_fields = 31;
-
-template <typename Doubles>
-auto bits_of(const Doubles& value) {
-  return std::bit_cast<std::array<std::uint64_t, sizeof(Doubles) / sizeof(std::uint64_t)>>(value);
-}
-
-template <typename Doubles>
-Doubles get_finite(ByteReader& in) {
-  const auto value = in.get<Doubles>();
-  for (const std::uint64_t bits : bits_of(value)) {
-    if (!std::isfinite(std::bit_cast<double>(bits))) throw Malformed("a number is not finite");
-  }
-  return value;
-}
 
 void put_entity(ByteWriter& out, std::uint32_t index, const EntityState& before,
                 const EntityState& after) {
@@ -128,6 +112,45 @@ void get_actors(ByteReader& in, std::vector<Actor>& actors) {
   }
 }
 
+void transfer_playhead(auto& archive, auto& playhead) {
+  archive.numbers(playhead.offset_s);
+  archive.flag(playhead.paused);
+}
+
+void transfer_show(auto& archive, auto& show) {
+  const auto numbers = [&](auto& value) { archive.numbers(value); };
+  const auto whole = [&](auto& value) { archive.whole(value); };
+  transfer_playhead(archive, show.timeline);
+  archive.numbers(show.brightness, show.shutter, show.stars, show.altazimuth_grid,
+                  show.equatorial_grid);
+  archive.list(show.layers, max_layers, [&](auto& layer) {
+    archive.numbers(layer.presence);
+    transfer_playhead(archive, layer.playhead);
+    archive.choice(layer.layout, layout_names.size());
+  });
+  archive.optional(show.conditions, numbers);
+  archive.optional(show.camera.goal.pose, numbers);
+  archive.optional(show.camera.goal.path, whole);
+  archive.numbers(show.camera.path_start_s, show.camera.from, show.camera.progress,
+                  show.cloud_offset_m);
+  archive.optional(show.cue, whole);
+  archive.whole(show.rig);
+  archive.list(show.adjustments, max_adjustments, [&](auto& adjustment) {
+    archive.whole(adjustment.projector);
+    archive.numbers(adjustment.alignment);
+  });
+  archive.whole(show.markers.projector);
+  archive.list(show.markers.uv, display::max_sightings, numbers);
+  archive.whole(show.markers.chosen);
+}
+
+std::vector<std::byte> bytes_of(const ShowState& show) {
+  std::vector<std::byte> bytes;
+  Saving archive{ByteWriter(bytes)};
+  transfer_show(archive, show);
+  return bytes;
+}
+
 SceneState applied(SceneState state, ByteReader in) {
   state.time_s = get_finite<double>(in);
   state.vantage = get_finite<Vantage>(in);
@@ -143,6 +166,7 @@ SceneState applied(SceneState state, ByteReader in) {
     get_entity(in, i, state.entities[i]);
   }
   get_actors(in, state.actors);
+  if (Loading archive{in}; !in.at_end()) transfer_show(archive, state.show);
   in.expect_end();
   return state;
 }
@@ -165,6 +189,8 @@ std::vector<std::byte> encode_delta(const SceneState& before, const SceneState& 
   }
   out.put(end_of_list);
   put_actors(bytes, before.actors, after.actors);
+  if (const std::vector<std::byte> show = bytes_of(after.show); show != bytes_of(before.show))
+    bytes.insert(bytes.end(), show.begin(), show.end());
   return bytes;
 }
 

@@ -8,13 +8,14 @@
 #include <cmath>
 #include <mutex>
 
-#include <dlfcn.h>
 #include <gdal.h>
 #include <ogr_srs_api.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include "cupola/display/detail/files.hpp"
+
+#include "content/library.hpp"
 
 namespace cupola::runtime {
 namespace {
@@ -25,21 +26,7 @@ constexpr double metres_per_degree = 111'320;
 /// Beyond this, averaging a file that has no overviews would read too much of it.
 constexpr int deepest_average = 4;
 
-/// GDAL brings in a hundred libraries, which only a scene that needs it should wait for.
-void* gdal_symbol(const char* name) {
-  static void* const library = dlopen(CUPOLA_GDAL_LIBRARY, RTLD_LAZY);
-  void* symbol = library != nullptr ? dlsym(library, name) : nullptr;
-  if (symbol == nullptr)
-    throw std::runtime_error("terrain files need GDAL, and " CUPOLA_GDAL_LIBRARY
-                             " is not installed.");
-  return symbol;
-}
-
-#define GDAL(function)                                                                         \
-  ([] {                                                                                        \
-    static const auto entry = reinterpret_cast<decltype(&(function))>(gdal_symbol(#function)); \
-    return entry;                                                                              \
-  }())
+#define GDAL(function) CUPOLA_LAZY(CUPOLA_GDAL_LIBRARY, function)
 
 /// Only formats that name no other file or server, and no file beside this one, so that every node
 /// reads the same.

@@ -39,6 +39,12 @@ struct Image {
   }
 };
 
+/// A rectangle of a picture, from the top left.
+struct PixelRect {
+  glm::ivec2 origin{0};
+  glm::ivec2 size{0};
+};
+
 using Picture = Image<glm::u8vec4>;  ///< RGBA, encoded for display.
 using DeepImage = Image<glm::u16vec3>;
 using FloatImage = Image<glm::vec3>;
@@ -65,6 +71,10 @@ constexpr int max_image_side = 16384;
 
 /// The same as linear light, by a gamma of 2.2. It also reads Radiance HDR files, as they are.
 [[nodiscard]] FloatImage decode_light(std::string_view bytes);
+
+/// These leave out alpha.
+[[nodiscard]] std::string encode_png(const Picture& picture);
+[[nodiscard]] std::string encode_jpeg(const Picture& picture);
 
 /// A 16-bit RGB PNG of values from 0 to 1, with no gamma.
 [[nodiscard]] std::string encode_linear_png(const FloatImage& image);

@@ -45,7 +45,8 @@ struct Projector {
   glm::dmat3 room_from_projector{1};
   Lens lens{};
   std::optional<Ball> mirror{};
-  double black_level = 0;  ///< The light of its black, as a share of its white.
+  double black_level = 0;     ///< The light of its black, as a share of its white.
+  double blend_strength = 1;  ///< How much of an overlap it takes, against its neighbours.
 };
 
 /// An equidistant dome master: the pole in the centre, forward at the bottom, +x on the right.
@@ -107,5 +108,9 @@ struct Reach {
 };
 
 [[nodiscard]] std::optional<Reach> lit_from(const Projector& projector, glm::dvec3 point);
+
+/// The `uv` from which a ray would reach `point`, were the picture boundless and nothing in the
+/// way.
+[[nodiscard]] std::optional<glm::dvec2> image_of(const Projector& projector, glm::dvec3 point);
 
 }  // namespace cupola::display

@@ -41,6 +41,9 @@ enum class Signal {
 class Output {
  public:
   Output(const Rig& rig, std::size_t index, Signal signal = Signal::picture);
+  /// Only that part of it, as a picture of its own. The part's origin must be even.
+  Output(const Rig& rig, std::size_t index, const PixelRect& region,
+         Signal signal = Signal::picture);
   Output(Output&&) noexcept;
   Output& operator=(Output&&) noexcept;
   ~Output();
@@ -51,6 +54,19 @@ class Output {
   /// Shows a test pattern instead. Only `Pattern::sweep` depends on the time.
   void draw(Pattern pattern, double time_s);
 
+  /// Multiplies the light of the pictures that follow.
+  void set_dimming(double light);
+
+  /// Changes to a rig that differs only in its projectors' alignment. The next picture has a draft
+  /// of the new geometry, and a later one the exact, unless this is told to wait for that.
+  void realign(const std::shared_ptr<const Rig>& rig, bool wait);
+
+  /// Draws a cross over the finished picture at `uv` of a viewport, unwarped and unblended.
+  void mark(std::size_t viewport, glm::dvec2 uv, bool chosen) const;
+
+  /// Gives back the tiles' memory until the next `draw`.
+  void release_tiles();
+
   [[nodiscard]] const OutputSpec& spec() const;
 
   /// Two where the eyes have a picture each, left first: with quad-buffer stereo, and when an
@@ -58,6 +74,7 @@ class Output {
   [[nodiscard]] std::size_t page_count() const;
   [[nodiscard]] unsigned texture(std::size_t page = 0) const;  ///< Bottom row first.
   [[nodiscard]] Picture read_picture(std::size_t page = 0) const;
+  [[nodiscard]] Picture read_thumbnail(int long_side) const;
   [[nodiscard]] Image<glm::vec4> read_measurement(std::size_t page = 0) const;
 
   [[nodiscard]] std::size_t pixels_lit() const;     ///< Over both eyes.
@@ -70,6 +87,9 @@ class Output {
 
 /// What a page's files are called: the output's name, and for a second page ".right" after it.
 [[nodiscard]] std::string page_name(const OutputSpec& output, std::size_t page);
+
+/// The longest side of a texture in the current context.
+[[nodiscard]] int largest_texture_side();
 
 /// Blocks until the GPU has done all that it was given, so that a swap can follow at once.
 /// Throws `std::runtime_error` if OpenGL has reported an error, such as running out of memory.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "cupola/display/image.hpp"
@@ -13,6 +14,23 @@ namespace cupola::display {
 /// seen as a dome master, a narrow rig in perspective and a wide one as a panorama, with
 /// `long_side` pixels along the longer side.
 [[nodiscard]] Picture preview(const Rig& rig, std::span<const Picture> pictures, int long_side);
+
+/// The same view, with each output's share in `colour_for` its index. Overlaps are brighter, and
+/// what nothing lights is black.
+[[nodiscard]] Picture coverage_map(const Rig& rig, int long_side);
+
+/// Hues a golden angle apart, so that no two neighbours are alike.
+[[nodiscard]] glm::vec3 colour_for(std::size_t number);
+
+/// Where dome angles are reckoned from. The frame has the pole at +y.
+struct Dome {
+  glm::dvec3 centre{0};
+  glm::dmat3 room_from_dome{1};
+};
+
+/// That of the rig's first fisheye or spherical screen, or of calibrations that are mostly
+/// overhead.
+[[nodiscard]] std::optional<Dome> dome_of(const Rig& rig);
 
 /// The best place in a rig to show one thing: a cone from the viewer that is lit throughout.
 struct Focus {

@@ -39,6 +39,9 @@ struct Tone {
 /// its screen. With omnidirectional stereo each point is moved by what its own eye is off centre.
 [[nodiscard]] RayMap build_ray_map(const Rig& rig, std::size_t output, const Pane& pane);
 
+/// The same many times as fast, from every eighth pixel, for a projector that is being aligned.
+[[nodiscard]] RayMap draft_ray_map(const Rig& rig, std::size_t output, const Pane& pane);
+
 /// `map` is the pane's own. It is needed only if the pane is a projector's.
 [[nodiscard]] Tone build_tone(const Rig& rig, std::size_t output, const Pane& pane,
                               const RayMap* map);

@@ -131,6 +131,17 @@ struct TrackerSpec {
   double predict_s = 0.016;
 };
 
+/// The `[sound]` table.
+struct SoundSpec {
+  std::size_t node = 0;            ///< The one that has the loudspeakers.
+  std::string device = "default";  ///< As ALSA names it.
+  int channels = 2;
+  double delay_s = 0;  ///< By which the displays show a frame later than its swap.
+  bool given = false;  ///< Otherwise a headless show is silent.
+
+  bool operator==(const SoundSpec&) const = default;
+};
+
 /// An installation: its computers, its displays and where the viewer sits.
 struct Rig {
   std::string file;
@@ -140,6 +151,7 @@ struct Rig {
   ScenePlacement scene;
   ClusterSpec cluster;
   TrackerSpec tracker;
+  SoundSpec sound;
   std::vector<NodeSpec> nodes;  ///< Never empty. They lead in this order.
   std::vector<ScreenSpec> screens;
   std::vector<OutputSpec> outputs;
@@ -186,9 +198,20 @@ struct Pane {
   Eye eye = Eye::centre;  ///< Whose view it shows.
   glm::ivec2 origin{0};
   glm::ivec2 size{0};
+  glm::ivec2 cut_before{0};  ///< The pixels left out at its left and top, if it is only a part.
+  glm::ivec2 cut_after{0};
+
+  [[nodiscard]] glm::ivec2 whole() const { return cut_before + size + cut_after; }
+  /// Of a place in pixels from its own top left.
+  [[nodiscard]] glm::dvec2 uv_at(glm::dvec2 place) const {
+    return (glm::dvec2(cut_before) + place) / glm::dvec2(whole());
+  }
 };
 
 /// Viewport by viewport, and within each the left side first.
 [[nodiscard]] std::vector<Pane> panes_of(const OutputSpec& output);
+
+/// What lies of them within `region`, with origins from its top left.
+[[nodiscard]] std::vector<Pane> panes_of(const OutputSpec& output, const PixelRect& region);
 
 }  // namespace cupola::display

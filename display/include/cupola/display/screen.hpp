@@ -43,6 +43,8 @@ class Sphere {
   [[nodiscard]] std::optional<double> first_hit(glm::dvec3 origin, glm::dvec3 direction) const;
   [[nodiscard]] std::vector<glm::dvec3> spread(int count) const;
   [[nodiscard]] glm::dvec3 pole() const { return pole_; }
+  [[nodiscard]] glm::dvec3 centre() const { return centre_; }
+  [[nodiscard]] double radius_m() const { return radius_m_; }
 
  private:
   glm::dvec3 centre_;

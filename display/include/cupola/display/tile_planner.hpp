@@ -9,12 +9,6 @@
 
 namespace cupola::display {
 
-/// A rectangle of one eye's picture, from the top left.
-struct PixelRect {
-  glm::ivec2 origin{0};
-  glm::ivec2 size{0};
-};
-
 /// One view to render, and the pixels of the output that are made from it.
 struct Tile {
   Frustum frustum;

@@ -41,7 +41,7 @@ struct Wanted {
   bool optional = false;   ///< It is an edit, which this node may decline.
 };
 
-constexpr std::size_t max_note_bytes = 1024;
+constexpr std::size_t max_note_bytes = 65'536;
 
 /// What a node last told the leader with its `ready`. To this module it is only bytes.
 struct Note {

@@ -23,4 +23,11 @@ struct Key {
 /// Throws `std::invalid_argument` with the cause, which never quotes the text.
 [[nodiscard]] Key parse_key(std::string_view text);
 
+/// 32 hexadecimal digits that only holders of the key can work out, and that give away nothing of
+/// it.
+[[nodiscard]] std::string derive_token(const Key& key, std::string_view purpose);
+
+/// It takes as long however early the two differ.
+[[nodiscard]] bool is_same_secret(std::string_view a, std::string_view b);
+
 }  // namespace cupola::net

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "cupola/display/pose.hpp"
 
@@ -48,10 +50,27 @@ struct Heavens {
   glm::dvec3 toward_sun{0, 1, 0};
   glm::dvec3 toward_moon{0, 1, 0};
   double moon_radius_rad = 0;
+  double utc_s = 0;
+  glm::dmat3 world_from_celestial{1};  ///< From the axes of J2000, in which catalogues are.
+  glm::dmat3 world_from_equator{1};    ///< From the equator and the equinox of the date.
 };
 
 /// `utc_s` counts from 1970 without leap seconds.
 [[nodiscard]] Heavens heavens_at(const Earth& earth, glm::dvec3 world, double utc_s);
+
+/// A point of light in the sky. The layout is that of shaders/star.vert.
+struct Star {
+  glm::vec3 direction{0};  ///< In celestial axes.
+  float magnitude = 0;
+  glm::vec3 colour{1};
+};
+
+/// The Bright Star Catalogue, brightest first. It is empty if the build did not find it.
+[[nodiscard]] std::vector<Star> bright_stars();
+
+constexpr std::size_t planet_count = 7;
+/// From Mercury to Neptune, as seen from the Earth's centre.
+[[nodiscard]] std::array<Star, planet_count> planets_at(double utc_s);
 
 /// A moment as a user writes it.
 struct Moment {
@@ -63,7 +82,7 @@ struct Moment {
 };
 
 /// "2026-04-25T18:36:00Z", with any offset in place of the Z, or a time of day such as "18:36".
-/// Years run from 1900 to 2100.
+/// Years run from 1 to 9999, in the Gregorian calendar.
 [[nodiscard]] std::optional<Moment> parse_moment(std::string_view text);
 
 }  // namespace cupola::runtime

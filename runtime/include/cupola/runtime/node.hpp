@@ -22,6 +22,7 @@ struct ViewOptions {
   std::optional<Moment> time{};  ///< These replace the scene's own.
   std::optional<double> visibility_m{};
   Quality quality = Quality::medium;  ///< All nodes take that of the one that starts the show.
+  std::optional<Layout> layout{};     ///< Of a bare film or picture, in place of the guess.
 };
 
 /// What a node is started with. A follower fetches whatever the leader's show has instead.
@@ -49,6 +50,7 @@ enum class Milestone {
   stuck,
 };
 
+class Desk;
 class Recording;
 
 struct RunOptions {
@@ -66,6 +68,7 @@ struct RunOptions {
   std::shared_ptr<Recording> replay;
   double replay_speed = 1;
   std::optional<net::Key> key;
+  std::shared_ptr<Desk> desk;  ///< Through which the show is watched and commanded while it leads.
   std::function<Request()> request;  ///< Asked often.
   std::function<void(Milestone)> reached;
 };

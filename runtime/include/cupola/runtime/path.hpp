@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "cupola/display/pose.hpp"
@@ -20,6 +21,7 @@ struct Path {
   bool smooth = true;
   /// Positions are latitude, longitude and height, and angles are against the horizon there.
   bool geodetic = false;
+  std::string name{};
 };
 
 [[nodiscard]] display::Pose pose_at(const Path& path, double time_s);

@@ -13,6 +13,15 @@ enum class Culling { none, frustum, occlusion };
 
 enum class Quality : std::uint8_t { low, medium, high };
 
+/// Where a rig has room for a scene's layers.
+struct Staging {
+  glm::dmat3 room_from_dome{1};
+  /// A panel with no place of its own is fitted into the square from -1 to 1 at z = -1 of this.
+  glm::dmat3 room_from_panel{1};
+};
+
+[[nodiscard]] Staging staging_of(const display::Rig& rig, const Scene& scene);
+
 /// How finely to draw. Nodes that differ in the first two do not meet without seams.
 struct Detail {
   Quality quality = Quality::medium;
@@ -24,10 +33,16 @@ struct Detail {
   bool any_weather = false;
   /// Draws the heads of headsets' wearers. On a screen they would hang before the audience's eyes.
   bool shows_heads = false;
+  /// Draws the show's brightness and blackout itself, for a headset, which has no warp pass.
+  bool dims = false;
+  Staging staging{};
 };
 
 /// The one pixel angle for all of a rig: that of its main outputs, where they are coarse.
 [[nodiscard]] double pixel_angle_of(const display::Rig& rig);
+
+/// For a rig's screens, with each frame waiting for its content.
+[[nodiscard]] Detail detail_for(const display::Rig& rig, const Scene& scene, Quality quality);
 
 /// Draws a scene into tiles. It needs a current OpenGL context throughout its life.
 class Renderer {
@@ -41,6 +56,11 @@ class Renderer {
   void begin_frame(const SceneState& state);
 
   void draw(const display::TileView& tile);
+
+  /// For the next seconds, a film that is not ready is black and is not waited for.
+  void join_late();
+  /// What is wrong with a film that is on show. Empty if nothing is.
+  [[nodiscard]] std::string trouble() const;
 
   /// Over all tiles since `begin_frame`. This waits for the GPU, so ask after the frame is done.
   [[nodiscard]] std::size_t objects_drawn() const;

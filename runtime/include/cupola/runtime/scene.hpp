@@ -14,6 +14,7 @@
 #include "cupola/runtime/hosts.hpp"
 #include "cupola/runtime/model.hpp"
 #include "cupola/runtime/path.hpp"
+#include "cupola/runtime/show.hpp"
 #include "cupola/runtime/state.hpp"
 
 // The content of a show, which every node loads for itself and which does not change.
@@ -69,6 +70,10 @@ struct Scene {
   Environment environment;
   Conditions conditions;  ///< At the start.
   bool shadows = false;
+  bool stars = true;  ///< These three at the start, on the Earth.
+  bool altazimuth_grid = false;
+  bool equatorial_grid = false;
+  bool has_world = true;  ///< Without one, its layers lie on black.
   std::vector<Model> models;
   std::vector<Path> paths;
   std::vector<Entity> entities;  ///< In the order of `SceneState::entities`.
@@ -76,6 +81,8 @@ struct Scene {
   std::vector<Lamp> lamps;
   std::vector<Emitter> emitters;
   std::vector<Kind> kinds;
+  std::vector<Layer> layers;  ///< A later one is drawn over an earlier.
+  std::vector<Cue> cues;
   HostSettings host;
   std::optional<display::TrackerSpec> tracker;  ///< In place of the rig's.
   Camera camera;
@@ -86,10 +93,15 @@ struct Scene {
 /// Where a path of the scene is at that time, in the frame of whatever follows it.
 [[nodiscard]] Pose pose_on(const Scene& scene, std::size_t path, double time_s);
 
+[[nodiscard]] bool has_sound(const Scene& scene);
+/// Whether a cue brings cloud, ground fog, rain or snow.
+[[nodiscard]] bool has_weather_cues(const Scene& scene);
+
 /// Counting each part of each instance.
 constexpr std::size_t max_objects = 4'000'000;
 
-/// Reads a scene file, if the name ends in ".toml", or else a bare model. Throws `InputError`.
+/// Reads a scene file, if the name ends in ".toml", or else a bare film, picture or model. Throws
+/// `InputError`.
 [[nodiscard]] Scene read_scene(const std::filesystem::path& path);
 
 /// Reads a scene from text. Errors name `file`, and models are found beside it.

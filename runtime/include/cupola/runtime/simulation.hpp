@@ -1,6 +1,8 @@
 #pragma once
 
 #include <optional>
+#include <span>
+#include <vector>
 
 #include "cupola/display/controls.hpp"
 #include "cupola/display/rig.hpp"
@@ -16,11 +18,16 @@ class Simulation {
   Simulation(const Scene& scene, const display::Rig& rig, std::optional<Pose> held_camera = {},
              display::Pattern pattern = display::Pattern::none);
 
-  /// Puts these in place of the scene's own.
-  void overrule(std::optional<Moment> time, std::optional<double> visibility_m);
+  /// Puts these in place of the scene's own. The layout is that of its first layer.
+  void overrule(std::optional<Moment> time, std::optional<double> visibility_m,
+                std::optional<Layout> layout = {});
+
+  /// Timed cues then neither pause nor seek, since nobody is there to go on.
+  void leave_unattended() { attended_ = false; }
 
   /// The state at `time_s`. Touching the controls leaves the scene's camera for free flight.
-  const SceneState& step(double time_s, const display::Controls& controls = {});
+  const SceneState& step(double time_s, const display::Controls& controls = {},
+                         std::span<const Command> commands = {});
 
   /// Leaves the scene's camera for that pose of the room's own frame, and stands level there.
   void move_room(const Pose& pose);
@@ -29,19 +36,34 @@ class Simulation {
   /// scene's camera would have it was being flown, and stays where it is.
   void resume(const SceneState& state);
 
-  /// Takes over the free flight, if there is one, from the simulation of an earlier edition.
-  void fly_on_from(const Simulation& before);
+  /// Takes over the show, and any free flight, from the simulation of an earlier edition.
+  void go_on_from(const Simulation& before, const display::Rig& rig_before,
+                  const display::Rig& rig);
 
  private:
-  [[nodiscard]] Pose scene_camera() const;
+  [[nodiscard]] Pose scene_camera(double show_time_s) const;
+  [[nodiscard]] Pose cued_camera(double time_s, double show_time_s) const;
+
+  void open_show();
+  void keep_show_of(const Simulation& before);
+  void set_timeline(double position_s, bool paused);
+  /// Sets all that timed cues change as if the timeline had run from its start to where it is.
+  void replay_cues();
+  void play_cues(double since_s);
+  void make(const Change& change, double ago_s);
+  void obey(const Change& change);
+  void obey(const Command& command);
 
   const Scene& scene_;
   std::optional<Pose> held_camera_;
-  display::Rig seating_;  ///< Only its viewer and its placement of the scene.
+  display::Rig seating_;  ///< Only its viewer, its placement of the scene and its fingerprint.
   Pose camera_pose_;
   double speed_m_s_;
   bool stepped_ = false;
   bool flying_ = false;
+  bool attended_ = true;
+  std::vector<std::uint32_t> timed_cues_;  ///< In order of time.
+  SceneState opening_;                     ///< Only its conditions and its show.
   SceneState state_;
 };
 

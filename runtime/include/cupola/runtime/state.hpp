@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -8,10 +7,7 @@
 
 #include "cupola/display/pattern.hpp"
 #include "cupola/display/pose.hpp"
-
-namespace cupola::display {
-struct Rig;
-}  // namespace cupola::display
+#include "cupola/runtime/show_state.hpp"
 
 // All that changes in a show. A picture is a function of this and of the scene's fixed content.
 namespace cupola::runtime {
@@ -64,33 +60,6 @@ struct Vantage {
 /// Where a point of the room is in the world.
 [[nodiscard]] glm::dvec3 in_world(const Viewer& viewer, glm::dvec3 point);
 
-struct CloudLayer {
-  double base_m = 0;  ///< Above sea level.
-  double top_m = 0;
-  double cover = 0;  ///< The share of the sky, from 0 to 1.
-
-  bool operator==(const CloudLayer&) const = default;
-};
-
-constexpr std::size_t max_cloud_layers = 3;
-
-/// The time of day and the weather. A scene that is not on the Earth has no use for the clock, the
-/// ground fog or the clouds.
-struct Conditions {
-  double utc_s = 0;       ///< At simulated time zero.
-  double clock_rate = 1;  ///< How fast the sun moves, against simulated time.
-  /// The range at which 5% of a thing's contrast is left, at the origin's height. Zero for no haze.
-  double visibility_m = 0;
-  double ground_fog_top_m = 0;  ///< Above sea level.
-  double ground_fog_visibility_m = 0;
-  glm::dvec2 wind_m_s{0};  ///< Toward the east and the south.
-  double rain = 0;         ///< From 0 to 1.
-  double snow = 0;
-  std::array<CloudLayer, max_cloud_layers> clouds{};
-
-  bool operator==(const Conditions&) const = default;
-};
-
 /// A node of an actor's model, moved in its own frame.
 struct PartState {
   std::uint32_t node = 0;
@@ -124,7 +93,7 @@ constexpr std::size_t max_actors = 65'536;
 constexpr std::size_t max_parts_of_actor = 256;
 
 struct SceneState {
-  double time_s = 0;
+  double time_s = 0;  ///< It never stops or goes back.
   /// This follows from `vantage` and the rig, so it is neither sent nor hashed.
   Viewer viewer;
   std::vector<EntityState> entities;
@@ -132,6 +101,11 @@ struct SceneState {
   Conditions conditions{};
   Vantage vantage{};
   std::vector<Actor> actors{};
+  ShowState show{};
+
+  /// What moves paths, animations, the sky and films. It is `time_s` until a show is paused or
+  /// wound.
+  [[nodiscard]] double show_time_s() const { return show.timeline.at(time_s); }
 
   bool operator==(const SceneState&) const = default;
 };

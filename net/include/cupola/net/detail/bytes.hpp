@@ -73,6 +73,8 @@ class ByteReader {
     return list;
   }
 
+  [[nodiscard]] bool at_end() const { return rest_.empty(); }
+
   void expect_end() const {
     if (!rest_.empty()) throw Malformed("it has bytes left over");
   }
