@@ -40,14 +40,12 @@ std::string sky_at(double latitude_deg, double longitude_deg, glm::dvec2 aim_deg
       latitude_deg, longitude_deg, aim_deg.x, aim_deg.y, more);
 }
 
-/// What the first picture has more than the second.
+/// The light that the first picture has more than the second, as grey.
 Picture added(Picture with, const Picture& without) {
-  for (std::size_t i = 0; i < with.pixels.size(); ++i)
-    with.pixels[i] = {
-        glm::pow(glm::max(light_of(with.pixels[i]) - light_of(without.pixels[i]), 0.0),
-                 glm::dvec3(1 / 2.2)) *
-            255.0,
-        255};
+  for (std::size_t i = 0; i < with.pixels.size(); ++i) {
+    const glm::dvec3 more = light_of(with.pixels[i]) - light_of(without.pixels[i]);
+    with.pixels[i] = {glm::dvec3(code_for(std::clamp(more.r + more.g + more.b, 0.0, 1.0))), 255};
+  }
   return with;
 }
 

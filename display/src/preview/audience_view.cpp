@@ -104,6 +104,11 @@ std::optional<Dome> dome_of(const Rig& rig) {
     }
   }
   // A calibration does not say what shape its screen is. One that is mostly overhead is a dome.
+  const auto is_calibrated = [](const OutputSpec& output) {
+    return std::ranges::any_of(output.viewports,
+                               [](const Viewport& it) { return it.warp || it.blend; });
+  };
+  if (std::ranges::none_of(rig.outputs, is_calibrated)) return {};
   const std::vector<glm::dvec3> directions = all_lit_directions(rig);
   glm::dvec3 sum(0);
   for (const glm::dvec3 direction : directions) sum += direction;
