@@ -48,6 +48,7 @@ cupola_module(runtime
   src/media/speaker.cpp
   src/media/without_ffmpeg.cpp
   src/node/director.cpp
+  src/node/governor.cpp
   src/node/liaison.cpp
   src/node/loader.cpp
   src/node/node.cpp
@@ -58,6 +59,8 @@ cupola_module(runtime
   src/node/slow_watch.cpp
   src/node/stage.cpp
   src/node/statistics.cpp
+  src/node/stopwatch.cpp
+  src/node/trace.cpp
   src/query/bvh.cpp
   src/query/queries.cpp
   src/recording/format.cpp
@@ -75,6 +78,7 @@ cupola_module(runtime
   src/render/lighting.cpp
   src/render/object_table.cpp
   src/render/particle_pass.cpp
+  src/render/profiler.cpp
   src/render/renderer.cpp
   src/render/star_pass.cpp
   src/render/terrain_pass.cpp

@@ -84,7 +84,9 @@ bool passes(uint index) {
   if (box.reach.x < 0.0) return false;
   vec3 centre = box.centre - u_eye_high - u_eye_low;
   vec2 ranges = unpackHalf2x16(box.ranges);
-  float root = sqrt(distance(centre, u_head));
+  float range = distance(centre, u_head);
+  if (length(box.reach) < u_least_size * range) return false;
+  float root = sqrt(range * u_coarseness);
   if (box.ranges != 0 && (root < ranges.x || root >= ranges.y)) return false;
   if (u_pick == pick_all) return true;
   vec3 reach = box.reach + 1e-6 * length(centre) + length(u_ring);

@@ -6,7 +6,14 @@ layout(binding = 0) uniform sampler2DMS u_tile;
 layout(binding = 0) uniform sampler2D u_tile;
 #endif
 
-#if FLAT > 0
+#if STRETCHED
+vec3 light_at(ivec2 pixel, vec3 target) {
+  vec2 size = vec2(u_tile_size);
+  vec2 texel = vec2(pixel.x + 0.5, u_pane_size.y - pixel.y - 0.5) * size / vec2(u_pane_size);
+  return textureLod(u_tile, clamp(texel, vec2(0.5), size - 0.5) / vec2(textureSize(u_tile, 0)), 0.0)
+      .rgb;
+}
+#elif FLAT > 0
 vec3 light_at(ivec2 pixel, vec3 target) {
   ivec2 texel = ivec2(pixel.x, u_tile_size.y - 1 - pixel.y);
   vec3 light = vec3(0.0);

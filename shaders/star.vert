@@ -27,6 +27,8 @@ void main() {
   // A display has no room for the true range, so each magnitude gives a factor of 2.3 and not 2.5.
   float brightness =
       max(0.022, 0.3 * sky.g) * pow(2.3, margin) * smoothstep(0.0, 0.8, margin) * u_seeing.y;
+  // Stars are no smaller than pixels, and where those are coarse they would turn the sky grey.
+  brightness *= min(1.0, pow(0.005 / u_pixel_angle, 2.0));
   if (sine < u_horizon_sine || length(direction - u_toward_moon) < u_moon_radius) brightness = 0.0;
   g_light = vec4(a_colour * exp(-masses * vec3(-0.02, 0.0, 0.04)) * min(brightness, 2.2),
                  brightness > 0.001 ? max(u_pixel_angle * 0.62, 2.2e-4) *

@@ -8,6 +8,8 @@ layout(std140, binding = 0) uniform View {
   vec3 u_eye_high;
   float u_near;
   vec3 u_eye_low;
-  vec3 u_ring;  // of omnidirectional stereo; otherwise zero
+  float u_coarseness;  // Levels of detail are chosen as if things were this many times as far.
+  vec3 u_ring;         // of omnidirectional stereo; otherwise zero
+  float u_least_size;  // over its range, of a thing that is drawn
   vec3 u_head;  // Whatever must be the same for both eyes and all tiles is reckoned from here.
 };

@@ -1,5 +1,6 @@
 // Makes an output's pixels. Each of these is defined, as 0 where it does not apply:
 //   FLAT               the tile's samples a texel, if its texels are the pane's pixels
+//   STRETCHED          a flat tile has fewer texels than that
 //   PATTERN            a test pattern to show in place of a tile
 //   MEASUREMENT        writes the tile's value and the weight, unencoded
 //   BY_COLUMN, BY_ROW  the two eyes take turns along that axis

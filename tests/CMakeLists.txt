@@ -141,7 +141,20 @@ cupola_tests(corpus SOURCES corpus/calibrations_test.cpp corpus/captures_test.cp
   corpus/gltf_samples_test.cpp
   corpus/world_test.cpp LIBRARIES cupola::runtime)
 
-add_executable(cupola_bench bench/cluster_bench.cpp bench/culling_bench.cpp bench/headset_bench.cpp bench/host_bench.cpp
+add_executable(cupola_bench bench/cluster_bench.cpp bench/headset_bench.cpp bench/host_bench.cpp
   bench/planner_bench.cpp bench/world_bench.cpp)
 target_link_libraries(cupola_bench PRIVATE cupola::runtime test_support benchmark::benchmark_main)
 cupola_strict(cupola_bench)
+
+add_executable(cupola_speed speed/contest.cpp speed/drawing.cpp speed/flight.cpp speed/main.cpp
+  speed/network.cpp speed/shows.cpp)
+target_include_directories(cupola_speed PRIVATE ${PROJECT_SOURCE_DIR}/net/src)
+target_link_libraries(cupola_speed PRIVATE cupola::runtime spdlog::spdlog test_support)
+cupola_strict(cupola_speed)
+add_dependencies(cupola_speed cupola)
+pkg_check_modules(osg QUIET IMPORTED_TARGET openscenegraph-osgViewer)
+if(osg_FOUND)
+  target_sources(cupola_speed PRIVATE speed/peer.cpp)
+  target_compile_definitions(cupola_speed PRIVATE CUPOLA_PEER)
+  target_link_libraries(cupola_speed PRIVATE PkgConfig::osg cupola::shaders OpenGL::OpenGL)
+endif()

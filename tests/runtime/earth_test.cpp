@@ -74,7 +74,7 @@ TEST(Moments, AreReadWithTheirZoneOrAsLocalSolarTime) {
   EXPECT_EQ(utc("2001-09-09 07:16:40+05:30"), 1e9);
   EXPECT_EQ(parse_moment("6:00")->utc_s(1e9, -90), utc("2001-09-08T12:00Z"));
   for (const char* bad : {"", "24:00", "12", "12:5", "2026-02-30T00:00Z", "2026-01-01T00:00",
-                          "1850-01-01T00:00Z", "12:00pm"})
+                          "0000-01-01T00:00Z", "12:00pm"})
     EXPECT_FALSE(parse_moment(bad)) << bad;
 }
 
@@ -172,7 +172,7 @@ TEST(Globe, TheSunAndTheMoonAreDrawnWhereTheyAreAndTheMoonIsLitOnTheSunsSide) {
 TEST(Globe, TheSkyIsBlueByDayRedOverTheSunsetAndDarkerAtEachStep) {
   const auto sky_at = [](const char* time) {
     return draw(square_wall(64),
-                replaced(flat_earth, "12:07", time) +
+                replaced(flat_earth, "12:07:00Z", std::string(time) + ":00Z, stars = false") +
                     "camera = { position = [0, 2, 0], orientation = [270, 0, 0] }");
   };
   const Picture noon = sky_at("12:07");

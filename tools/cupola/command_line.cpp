@@ -116,7 +116,7 @@ std::vector<std::string> arguments_of(const CLI::App& command, bool elsewhere) {
     if (elsewhere && among(name, {"--key", "--insecure", "--ssh-config", "--program"})) continue;
     std::string value = option->results().back();
     if (elsewhere && among(name, {"RIG", "--scene", "--capture", "--stats", "--cache", "--record",
-                                  "--console-token"}))
+                                  "--console-token", "--trace"}))
       value = std::filesystem::absolute(value);
     if (name == "RIG") {
       rig = value;
@@ -165,6 +165,13 @@ void add_presenting(CLI::App& command, Run& run) {
   add_text(command, "--stats", options.statistics_directory,
            "Append a line for each frame to DIR/<node>.jsonl")
       ->type_name("DIR");
+  add_text(command, "--trace", options.trace, "Write all nodes' timings in the Chrome trace format")
+      ->type_name("FILE");
+  command.add_flag("--timings", options.shows_timings, "Show each node's timings on its outputs");
+  command
+      .add_flag("--hold-rate", options.holds_rate,
+                "Give up detail, on all nodes alike, to keep the rate")
+      ->excludes("--fixed-step");
   add_key(command, run.key);
   add_cache(command, run.cache);
 }

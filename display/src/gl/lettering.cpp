@@ -75,6 +75,25 @@ Mask mask_for(Pattern pattern, const Pane& pane, const std::string& name, const 
 
 }  // namespace
 
+Picture caption_of(const std::string& text) {
+  constexpr glm::ivec2 cell(60, 11);
+  Mask mask(cell * glm::ivec2(3, 1 + std::ranges::count(text, '\n')) + 8, 0);
+  glm::ivec2 place(0);
+  for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
+    end = std::min(text.find_first_of("\t\n", at), text.size());
+    const std::string word = printable(text.substr(at, end - at));
+    // Numbers stand at the right.
+    write(mask, word,
+          place * cell + 4 + glm::ivec2(place.x > 0 ? cell.x - extent_of(word).x : 0, 1), 1);
+    place = text[end] == '\t' ? place + glm::ivec2(1, 0) : glm::ivec2(0, place.y + 1);
+  }
+  Picture picture(mask.size, {});
+  std::ranges::transform(mask.pixels, picture.pixels.begin(), [](std::uint8_t ink) {
+    return ink != 0 ? glm::u8vec4(235, 235, 160, 255) : glm::u8vec4(16, 16, 16, 255);
+  });
+  return picture;
+}
+
 gl::Texture lettering_for(Pattern pattern, const Pane& pane, const std::string& name,
                           const std::string& node) {
   const Mask mask = mask_for(pattern, pane, printable(name.substr(0, 64)), printable(node));

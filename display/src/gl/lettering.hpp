@@ -13,4 +13,7 @@ namespace cupola::display {
 [[nodiscard]] gl::Texture lettering_for(Pattern pattern, const Pane& pane, const std::string& name,
                                         const std::string& node);
 
+/// Light on dark, with tabs between columns.
+[[nodiscard]] Picture caption_of(const std::string& text);
+
 }  // namespace cupola::display

@@ -38,6 +38,23 @@ std::size_t area_of(glm::ivec2 size) {
   return static_cast<std::size_t>(size.x) * static_cast<std::size_t>(size.y);
 }
 
+/// A warped tile keeps its margin of texels for the filter, and so looks a little wider.
+void coarsen(Tile& tile, double share, bool has_margin) {
+  const glm::dvec2 inner = glm::dvec2(tile.size) * share;
+  const glm::ivec2 size = glm::ceil(inner + (has_margin ? 4.0 : 0.0));
+  if (size.x > tile.size.x || size.y > tile.size.y) return;
+  tile.size = size;
+  if (!has_margin) return;
+  Frustum& frustum = tile.frustum;
+  const glm::dvec2 more = (glm::dvec2(size) / inner - 1.0) *
+                          glm::dvec2(frustum.right - frustum.left, frustum.top - frustum.bottom) /
+                          2.0;
+  frustum.left -= more.x;
+  frustum.right += more.x;
+  frustum.bottom -= more.y;
+  frustum.top += more.y;
+}
+
 OutputSpec resized(OutputSpec spec, glm::ivec2 size) {
   spec.size = size;
   return spec;
@@ -77,6 +94,7 @@ struct Output::Parts {
   WarpPass warp;
   std::vector<PaneView> views;
   Pattern pattern = Pattern::none;  ///< Last drawn.
+  double sharpness = 1;
   /// Those of the views, or nothing for one that is no projector's or shares its sheet.
   using Tracings = std::vector<std::optional<PaneTracing>>;
   std::shared_ptr<const Rig> to_trace;  ///< Its draft is on show.
@@ -124,6 +142,9 @@ struct Output::Parts {
       view.tiles = sheet.planner->plan(origin);
     } else if (const auto frustum = frustum_through(*sheet.flat, origin)) {
       view.tiles.push_back({*frustum, view.pane.size, view.pane.size, {{{0, 0}, view.pane.size}}});
+    }
+    for (Tile& tile : view.tiles) {
+      if (sharpness < 1) coarsen(tile, sharpness, sheet.planner.has_value());
     }
     while (view.targets.size() < view.tiles.size()) view.targets.emplace_back(tile_format, samples);
   }
@@ -185,6 +206,22 @@ void Output::draw(Pattern pattern, double time_s) {
 }
 
 void Output::set_dimming(double light) { parts_->warp.set_dimming(light); }
+
+void Output::set_sharpness(double share) {
+  if (std::exchange(parts_->sharpness, share) == share) return;
+  for (PaneView& view : parts_->views) view.planned_for.reset();
+}
+
+void Output::caption(const std::string& text) {
+  const Picture picture = caption_of(text);
+  const gl::Texture texture = gl::make_texture(GL_RGBA8, picture.size, GL_NEAREST);
+  glTextureSubImage2D(texture.name(), 0, 0, 0, picture.size.x, picture.size.y, GL_RGBA,
+                      GL_UNSIGNED_BYTE, picture.pixels.data());
+  const gl::Framebuffer source = gl::make_framebuffer(texture.name());
+  for (const PaneView& view : parts_->views) {
+    if (view.pane.viewport == 0) parts_->warp.paste(view.pane, source.name(), picture.size);
+  }
+}
 
 void Output::realign(const std::shared_ptr<const Rig>& rig, bool wait) {
   const OutputSpec& spec = rig->outputs.at(parts_->index);

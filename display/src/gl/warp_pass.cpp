@@ -96,7 +96,8 @@ void WarpPass::clear() const {
                               glm::value_ptr(nothing));
 }
 
-std::string WarpPass::defines_for(const Pane& pane, const PaneSheet& sheet, Pattern pattern) const {
+std::string WarpPass::defines_for(const Pane& pane, const PaneSheet& sheet, Pattern pattern,
+                                  bool stretched) const {
   const bool by_column = spec_.stereo == Stereo::columns || spec_.stereo == Stereo::checkerboard;
   const bool by_row = spec_.stereo == Stereo::rows || spec_.stereo == Stereo::checkerboard;
   const bool picture = signal_ == Signal::picture;
@@ -105,15 +106,18 @@ std::string WarpPass::defines_for(const Pane& pane, const PaneSheet& sheet, Patt
       "{:d}\n#define BY_ROW {:d}\n"
       "#define ANAGLYPH {}\n#define DUBOIS {:d}\n#define CHROMATIC {:d}\n#define SHADE "
       "{:d}\n#define LIFT {:d}\n"
-      "#define TABLE {:d}\n#define DITHER {:d}\n",
-      sheet.flat ? samples_ : 0, static_cast<int>(pattern), !picture, by_column, by_row,
-      left_light_ ? pane.side + 1 : 0, spec_.stereo == Stereo::anaglyph_dubois,
-      picture && sheet.chromatic != glm::vec2(1), sheet.shade.name() != 0, sheet.lift.name() != 0,
-      colour_table_.name() != 0, spec_.dither);
+      "#define TABLE {:d}\n#define DITHER {:d}\n#define STRETCHED {:d}\n",
+      stretched    ? 1
+      : sheet.flat ? samples_
+                   : 0,
+      static_cast<int>(pattern), !picture, by_column, by_row, left_light_ ? pane.side + 1 : 0,
+      spec_.stereo == Stereo::anaglyph_dubois, picture && sheet.chromatic != glm::vec2(1),
+      sheet.shade.name() != 0, sheet.lift.name() != 0, colour_table_.name() != 0, spec_.dither,
+      stretched);
 }
 
-void WarpPass::begin(const Pane& pane, const PaneSheet& sheet, Pattern pattern) {
-  const std::string defines = defines_for(pane, sheet, pattern);
+void WarpPass::begin(const Pane& pane, const PaneSheet& sheet, Pattern pattern, bool stretched) {
+  const std::string defines = defines_for(pane, sheet, pattern, stretched);
   gl::Program& program = programs_[defines];
   if (program.name() == 0) program = gl::make_program({"warp.vert", "warp.frag"}, defines);
   glUseProgram(program.name());
@@ -150,13 +154,14 @@ void WarpPass::draw(const std::vector<PixelRect>& rects) {
 
 void WarpPass::warp(const Pane& pane, const PaneSheet& sheet, const Tile& tile,
                     TileTarget& target) {
-  const GLuint tile_texture = sheet.flat ? target.colour_texture() : target.resolve();
+  const bool stretched = sheet.flat && tile.size != pane.size;
+  const GLuint tile_texture = sheet.flat && !stretched ? target.colour_texture() : target.resolve();
   WarpBlock block = block_of(spec_, pane, sheet, dimming_);
   block.geometry = glm::mat3(image_from_room(tile.frustum));
   block.origin = {sheet.directions ? glm::dvec3(0) : tile.frustum.eye, 0};
   block.tile_size = tile.size;
   gl::upload<WarpBlock>(block_, std::span(&block, 1));
-  begin(pane, sheet, Pattern::none);
+  begin(pane, sheet, Pattern::none, stretched);
   glBindTextureUnit(0, tile_texture);
   draw(tile.serves);
 }
@@ -193,6 +198,16 @@ void WarpPass::mark(const Pane& pane, glm::dvec2 uv, bool chosen) const {
   cross(2 + pane.size.y / 1000, {0, 0, 0, 1});
   cross(pane.size.y / 1000, chosen ? glm::vec4(1, 1, 0, 1) : glm::vec4(0, 1, 1, 1));
   glDisable(GL_SCISSOR_TEST);
+}
+
+void WarpPass::paste(const Pane& pane, GLuint framebuffer, glm::ivec2 size) const {
+  const glm::ivec2 shown =
+      size * std::max(1, std::min(pane.size.x / size.x, pane.size.y / size.y) / 2);
+  const glm::ivec2 corner = pane.origin + (pane.size - shown) / 2;
+  const int top = spec_.size.y - corner.y;
+  for (const Page& page : pages_)
+    glBlitNamedFramebuffer(framebuffer, page.framebuffer.name(), 0, 0, size.x, size.y, corner.x,
+                           top, corner.x + shown.x, top - shown.y, GL_COLOR_BUFFER_BIT, GL_NEAREST);
 }
 
 }  // namespace cupola::display

@@ -43,6 +43,8 @@ class WarpPass {
   void paint(const Pane& pane, const PaneSheet& sheet, const PatternView& view);
 
   void mark(const Pane& pane, glm::dvec2 uv, bool chosen) const;
+  /// Copies a picture, top row first, to the middle of the pane, enlarged to suit it.
+  void paste(const Pane& pane, GLuint framebuffer, glm::ivec2 size) const;
 
   [[nodiscard]] std::size_t page_count() const { return pages_.size(); }
   [[nodiscard]] GLuint texture(std::size_t page) const { return pages_.at(page).texture.name(); }
@@ -57,9 +59,9 @@ class WarpPass {
     gl::Framebuffer framebuffer;
   };
 
-  [[nodiscard]] std::string defines_for(const Pane& pane, const PaneSheet& sheet,
-                                        Pattern pattern) const;
-  void begin(const Pane& pane, const PaneSheet& sheet, Pattern pattern);
+  [[nodiscard]] std::string defines_for(const Pane& pane, const PaneSheet& sheet, Pattern pattern,
+                                        bool stretched) const;
+  void begin(const Pane& pane, const PaneSheet& sheet, Pattern pattern, bool stretched = false);
   void draw(const std::vector<PixelRect>& rects);
 
   OutputSpec spec_;

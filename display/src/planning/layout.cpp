@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <tuple>
 
 #include <glm/gtc/quaternion.hpp>
@@ -13,7 +14,7 @@ namespace {
 constexpr float infinity = std::numeric_limits<float>::infinity();
 /// A tile costs a round of culling and draws whatever its size. One more must save this share of
 /// the lit pixels.
-constexpr double tile_overhead = 0.12;
+const double tile_overhead = getenv("OH") ? atof(getenv("OH")) : 0.12;
 
 /// A patch as the eye sees it.
 struct Sight {
@@ -106,6 +107,21 @@ class Search {
     });
   }
 
+  /// For a round picture: a disc of that share of its radius, and sectors about it.
+  void try_rosette(int sectors, float middle) {
+    try_division([&](std::uint32_t i) {
+      const PixelRect& rect = survey_.patches[i].pixels;
+      const glm::vec2 at =
+          glm::vec2(2 * rect.origin + rect.size - low_ - high_) / glm::vec2(high_ - low_);
+      const float turn = std::atan2(at.y, at.x) / (2 * std::numbers::pi_v<float>)+1;
+      const int sector = static_cast<int>(turn * static_cast<float>(sectors) + 0.5F) % sectors;
+      const float toward =
+          2 * std::numbers::pi_v<float> * static_cast<float>(sector) / static_cast<float>(sectors);
+      return glm::dot(at, glm::vec2(std::cos(toward), std::sin(toward))) < middle ? sectors
+                                                                                  : sector;
+    });
+  }
+
   [[nodiscard]] const Layout& best() const { return best_; }
 
  private:
@@ -135,6 +151,8 @@ class Search {
     const Fit fit = fit_layout(survey_, layout, eye_);
     const double overhead = tile_overhead * static_cast<double>(survey_.pixels_lit * layout.size());
     const std::tuple cost(!fit.whole, !fit.sharp, fit.texels + overhead);
+    if (getenv("OH"))
+      printf("%zu:%.3f ", layout.size(), fit.texels / static_cast<double>(survey_.pixels_lit));
     if (best_.empty() || cost < least_cost_) {
       best_ = std::move(layout);
       least_cost_ = cost;
@@ -161,6 +179,12 @@ Layout choose_layout(const Survey& survey, glm::dvec3 eye) {
     search.try_grid(cells);
   }
   for (const float front_size : {1.0F, 0.85F, 0.7F}) search.try_cube(front_size);
+  if (getenv("OH")) {
+    printf("| ");
+    for (int n = 4; n < 8; ++n)
+      for (float m : {0.25F, 0.35F, 0.45F, 0.55F}) search.try_rosette(n, m);
+    printf("\n");
+  }
   return search.best();
 }
 

@@ -19,6 +19,16 @@ Picture coverage_map(const Rig& rig, int long_side) {
     }
   }
   Picture picture(view.size, glm::u8vec4(0, 0, 0, 255));
+  for (const ScreenSpec& screen : rig.screens) {
+    for (const glm::dvec3 point : spread_over(screen.surface, 4 * long_side * long_side)) {
+      const auto at = view.through_lens(point - rig.viewer.pose.position);
+      if (!at) continue;
+      const glm::dvec2 share =
+          glm::dvec2(at->x - view.low.x, view.high.y - at->y) / (view.high - view.low);
+      const glm::ivec2 pixel = glm::floor(glm::clamp(share, -1.0, 2.0) * glm::dvec2(view.size));
+      if (picture.contains(pixel.x, pixel.y)) picture.at(pixel.x, pixel.y) = {48, 48, 48, 255};
+    }
+  }
   for (std::size_t i = 0; i < sums.pixels.size(); ++i) {
     const glm::vec4 sum = sums.pixels[i];
     if (sum.a > 0) picture.pixels[i] = {glm::vec3(sum) * (255 / (sum.a + 1)), 255};

@@ -12,7 +12,8 @@ Director::Director(const net::Turn& turn, const World& world, Content content,
     : options_(options),
       term_(turn.term),
       content_(std::move(content)),
-      simulation_(simulate(content_, world.frame ? world.state.pattern : options.view.pattern)) {
+      simulation_(simulate(content_, world.frame ? world.state.pattern : options.view.pattern)),
+      governor_(world.directions.economy) {
   if (world.frame) simulation_->resume(world.state);
   if (options.replay) {
     player_.emplace(
@@ -58,8 +59,16 @@ net::Clock::time_point Director::due() const {
   return net::Clock::time_point(std::chrono::ceil<net::Clock::duration>(since_epoch));
 }
 
+Directions Director::direct(const std::map<std::size_t, NodeNote>& notes) {
+  double slowest_ms = 0;
+  for (const auto& [node, note] : notes) slowest_ms = std::max(slowest_ms, note.draw_ms);
+  return {options_.desk && options_.desk->wants_thumbnails(), options_.trace.has_value(),
+          options_.holds_rate ? governor_.see(slowest_ms * rate_hz() / 1000) : std::uint8_t{0}};
+}
+
 net::Step Director::step(const net::Turn& turn, const World& world, const Content& content,
-                         const display::Controls& controls) {
+                         const display::Controls& controls,
+                         const std::map<std::size_t, NodeNote>& notes) {
   if (content.edition.id != content_.edition.id) {
     std::unique_ptr<Simulation> edited = simulate(content, world.state.pattern);
     edited->go_on_from(*simulation_, *content_.rig.value, *content.rig.value);
@@ -78,7 +87,7 @@ net::Step Director::step(const net::Turn& turn, const World& world, const Conten
     first_time_s_ += *turn.not_before_s - time_s;
     time_s = *turn.not_before_s;
   }
-  const std::map<std::size_t, NodeNote> notes = decode_notes(turn.notes);
+
   std::vector<Command> commands;
   if (options_.desk) {
     options_.desk->hear(content_.rig.value->nodes.size(), notes);
@@ -90,12 +99,13 @@ net::Step Director::step(const net::Turn& turn, const World& world, const Conten
     hosts_->steer(state_, turn.number);
     state_.viewer = viewer_of(state_.vantage, *content_.rig.value);
     add_heads(notes, state_);
+    round_motion(world.state, state_);
   }
   net::Step made{time_s, encode_delta(world.state, state_)};
   if (turn.needs_snapshot) made.snapshot = encode_delta({}, state_);
-  const std::byte wants_thumbnails{options_.desk && options_.desk->wants_thumbnails()};
-  made.delta.push_back(wants_thumbnails);
-  if (made.snapshot) made.snapshot->push_back(wants_thumbnails);
+  const Directions directions = direct(notes);
+  directions.append_to(made.delta);
+  if (made.snapshot) directions.append_to(*made.snapshot);
   return made;
 }
 

@@ -2,11 +2,14 @@
 
 #include <optional>
 
+#include "cupola/runtime/desk.hpp"
 #include "cupola/runtime/node.hpp"
 #include "cupola/runtime/simulation.hpp"
 
 #include "content/content.hpp"
 #include "host/hosts.hpp"
+#include "node/directions.hpp"
+#include "node/governor.hpp"
 #include "node/pacer.hpp"
 #include "recording/player.hpp"
 
@@ -17,6 +20,7 @@ struct World {
   SceneState state;
   std::optional<std::uint64_t> frame;
   net::Clock::time_point received;
+  Directions directions;
 };
 
 /// The leader's extra work, for one term: it keeps time, simulates, and says what has changed.
@@ -37,15 +41,16 @@ class Director {
   }
   void move_room(const Pose& pose) { simulation_->move_room(pose); }
 
-  /// `content` is that of the turn's edition. A last byte after each delta says whether thumbnails
-  /// are wanted, which is no part of the state.
+  /// `content` is that of the turn's edition, and `notes` are the turn's.
   [[nodiscard]] net::Step step(const net::Turn& turn, const World& world, const Content& content,
-                               const display::Controls& controls);
+                               const display::Controls& controls,
+                               const std::map<std::size_t, NodeNote>& notes);
 
  private:
   [[nodiscard]] double rate_hz() const { return content_.rig.value->rate_hz; }
   [[nodiscard]] std::unique_ptr<Simulation> simulate(const Content& content,
                                                      display::Pattern pattern) const;
+  [[nodiscard]] Directions direct(const std::map<std::size_t, NodeNote>& notes);
   void restart_clock(const net::Turn& turn, const World& world);
 
   const RunOptions& options_;
@@ -56,6 +61,7 @@ class Director {
   std::optional<Hosts> hosts_;  ///< Unless there is a player.
   SceneState state_;
   std::optional<Pacer> pacer_;
+  Governor governor_;
   double first_time_s_ = 0;
   std::uint64_t first_frame_ = 0;
 };

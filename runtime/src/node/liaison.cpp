@@ -42,7 +42,7 @@ void Liaison::presented(const Content& content, const Scenery& scenery, const Sc
       when + thumbnail_interval / std::min<std::int64_t>(static_cast<std::int64_t>(count), 8);
   note_.output = static_cast<std::uint32_t>(outputs_of(rig, node_).at(turn));
   note_.thumbnail = display::encode_jpeg(scenery.outputs()[turn].read_thumbnail(thumbnail_side));
-  if (note_.thumbnail.size() > net::max_note_bytes - 2 * max_trouble_bytes) note_.thumbnail.clear();
+  if (note_.thumbnail.size() > net::max_note_bytes / 2) note_.thumbnail.clear();
 }
 
 }  // namespace cupola::runtime

@@ -185,19 +185,20 @@ void Loader::advance() {
   if (stop_.stop_requested()) return;
   std::unique_ptr<Scenery> scenery = stage_.make_scenery(*content.rig.value);
   next_ = std::make_unique<Production>(Production{std::move(content), std::move(scenery)});
-  building_ = std::async(std::launch::async,
-                         [this, next = next_.get(), job = job_, now_s = cluster_.time_s()] {
-                           const display::Rig& rig = *next->content.rig.value;
-                           const Scene& scene = *next->content.scene.value;
-                           std::optional<SceneState> rehearsal;
-                           if (job.in_show)
-                             rehearsal = Simulation(scene, rig, options_.view.camera).step(now_s);
-                           Detail detail = detail_for(rig, scene, next->content.quality);
-                           detail.waits_for_content = options_.fixed_step;
-                           detail.any_weather = next->content.has_any_weather();
-                           next->scenery->build(rig, outputs_of(rig, settings_.self), scene,
-                                                options_.view.culling, detail, rehearsal);
-                         });
+  building_ = std::async(
+      std::launch::async, [this, next = next_.get(), job = job_, now_s = cluster_.time_s()] {
+        const display::Rig& rig = *next->content.rig.value;
+        const Scene& scene = *next->content.scene.value;
+        std::optional<SceneState> rehearsal;
+        if (job.in_show || options_.holds_rate)
+          rehearsal = Simulation(scene, rig, options_.view.camera)
+                          .step(job.in_show ? now_s : options_.view.start_s);
+        Detail detail = detail_for(rig, scene, next->content.quality);
+        detail.waits_for_content = options_.fixed_step;
+        detail.any_weather = next->content.has_any_weather();
+        next->scenery->build(rig, outputs_of(rig, settings_.self), scene, options_.view.culling,
+                             detail, rehearsal, options_.holds_rate);
+      });
 }
 
 void Loader::give_up(const std::exception& error) {

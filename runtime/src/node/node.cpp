@@ -14,6 +14,8 @@
 #include "node/note.hpp"
 #include "node/slow_watch.hpp"
 #include "node/statistics.hpp"
+#include "node/stopwatch.hpp"
+#include "node/trace.hpp"
 #include "recording/recorder.hpp"
 
 namespace cupola::runtime {
@@ -73,6 +75,7 @@ class Node {
     if (options_.capture_directory) display::detail::prepare_directory(*options_.capture_directory);
     if (options_.record)
       display::detail::prepare_directory(std::filesystem::absolute(*options_.record).parent_path());
+    if (options_.trace) display::detail::prepare_directory(options_.trace->parent_path());
     if (options_.statistics_directory)
       statistics_.emplace(*options_.statistics_directory, name_of(settings_.self));
     stage_.emplace(*files_.rig.value, settings_.self, options_.headless, options_.view.culling);
@@ -86,20 +89,18 @@ class Node {
         .step = [&](const net::Turn& turn) { return direct(turn); }};
     while (const auto frame = cluster_.next_frame(leadership)) {
       take_on(*frame);
-      if (HeadsetThread* headset = stage_->headset())
-        headset->show(loader_->showing()->content, world_.state, frame->number);
-      Scenery& scenery = *loader_->showing()->scenery;
-      scenery.draw(world_.state);
-      const std::optional<HeadsetReport> headset = hear_headset(frame->number);
-      stage_->stage(scenery);
       const std::uint64_t hash = hash_of(world_.state);
+      stopwatch_.add(Phase::apply, world_.received);
+      const std::optional<HeadsetReport> headset = draw(frame->number);
       const auto drawn = Clock::now();
-      NodeNote note =
-          liaison_.take_note(net::Seconds(drawn - world_.received).count() * 1000, scenery);
-      if (headset) note.head = headset->head;
-      const auto release = cluster_.await_swap(hash, encode_note(note));
-      if (!release) continue;
+      const auto release = cluster_.await_swap(hash, note_on(frame->number, drawn, headset));
+      const auto released = stopwatch_.add(Phase::wait, drawn);
+      if (!release) {
+        (void)stopwatch_.close({});
+        continue;
+      }
       stage_->present();
+      stopwatch_.add(Phase::swap, released);
       record(*frame, hash, drawn, *release, headset);
       if (options_.record && director_) keep(frame->number);
       if (options_.desk && director_) tell_desk(frame->number);
@@ -109,7 +110,33 @@ class Node {
     }
   }
 
+  std::optional<HeadsetReport> draw(std::uint64_t frame) {
+    const Production& production = *loader_->showing();
+    if (HeadsetThread* headset = stage_->headset())
+      headset->show(production.content, world_.state, frame);
+    const double sharpness = world_.directions.sharpness();
+    const bool timed = statistics_ || options_.shows_timings || world_.directions.spans;
+    production.scenery->draw(
+        world_.state,
+        {sharpness, timed ? &stopwatch_.spans() : nullptr,
+         options_.shows_timings ? stopwatch_.caption(name_of(settings_.self), sharpness) : ""});
+    std::optional<HeadsetReport> headset = hear_headset(frame);
+    stage_->stage(*production.scenery);
+    return headset;
+  }
+
+  net::Bytes note_on(std::uint64_t frame, Clock::time_point drawn,
+                     const std::optional<HeadsetReport>& headset) {
+    NodeNote note = liaison_.take_note(net::Seconds(drawn - world_.received).count() * 1000,
+                                       *loader_->showing()->scenery);
+    note.frame = frame;
+    if (headset) note.head = headset->head;
+    if (world_.directions.spans) note.spans = stopwatch_.take_for_leader();
+    return encode_note(note);
+  }
+
   net::Step direct(const net::Turn& turn) {
+    const auto began = Clock::now();
     const Content& content = loader_->production(turn.edition).content;
     if (!director_ || director_->term() != turn.term) {
       director_.emplace(turn, world_, world_.frame ? loader_->showing()->content : content,
@@ -121,7 +148,20 @@ class Node {
     if (stage_->headset() != nullptr && world_.frame && director_->may_move_room()) {
       if (const auto travel = stage_->headset()->take_travel()) director_->move_room(*travel);
     }
-    return director_->step(turn, world_, content, stage_->take_controls());
+    const std::map<std::size_t, NodeNote> notes = decode_notes(turn.notes);
+    if (options_.trace) trace(notes);
+    net::Step step = director_->step(turn, world_, content, stage_->take_controls(), notes);
+    stopwatch_.add(Phase::simulate, began);
+    return step;
+  }
+
+  void trace(const std::map<std::size_t, NodeNote>& notes) {
+    if (!trace_) {
+      std::filesystem::path file = *options_.trace;
+      if (world_.frame) file.replace_extension(name_of(settings_.self) + file.extension().string());
+      trace_.emplace(file, files_.rig.value->nodes);
+    }
+    trace_->append(notes);
   }
 
   /// It waits only for a headset that is all there is to show.
@@ -149,9 +189,9 @@ class Node {
       if (world_.frame) spdlog::info("the edit is on show from frame {}", frame.number);
     }
     if (frame.is_snapshot) world_.state = {};
-    if (frame.delta.empty()) throw std::runtime_error("the leader's frame is empty.");
-    apply_delta(world_.state, std::span(frame.delta).first(frame.delta.size() - 1));
-    wants_thumbnails_ = frame.delta.back() != std::byte{0};
+    std::span<const std::byte> delta = frame.delta;
+    world_.directions = Directions::take_from(delta);
+    apply_delta(world_.state, delta);
     if (!world_.frame && frame.number > 0 && !options_.fixed_step)
       loader_->showing()->scenery->join_late();
     const Scene& scene = *loader_->showing()->content.scene.value;
@@ -189,7 +229,7 @@ class Node {
     if (release.leader != settings_.self) director_.reset();
     const Production& production = *loader_->showing();
     liaison_.presented(production.content, *production.scenery, world_.state, release, presented,
-                       wants_thumbnails_);
+                       world_.directions.thumbnails);
     const net::Seconds period(1 / production.content.rig.value->rate_hz);
     const bool late = release.slowest_took > period;
     if (release.leader == settings_.self && release.nodes > 1 && !options_.fixed_step) {
@@ -197,11 +237,13 @@ class Node {
               slow_watch_.see(name_of(release.slowest), release.slowest_took, period, presented))
         spdlog::warn(*warning);
     }
+    const PhaseTotals phases = stopwatch_.close(release.to_leader_clock);
     if (!statistics_) return;
     statistics_->append({frame.number, frame.edition, hash, world_.state.time_s,
                          world_.state.show_time_s(), world_.received, drawn, presented,
                          production.scenery->work(), release, name_of(release.leader),
-                         late ? std::optional(name_of(release.slowest)) : std::nullopt, headset});
+                         late ? std::optional(name_of(release.slowest)) : std::nullopt, headset,
+                         phases, world_.directions.sharpness()});
   }
 
   /// Keeps the windows responsive and the loading going, also while there are no frames.
@@ -254,7 +296,8 @@ class Node {
   SlowWatch slow_watch_;
   Liaison liaison_{settings_.self, options_.headless, options_.fixed_step};
   World world_;
-  bool wants_thumbnails_ = false;
+  Stopwatch stopwatch_;
+  std::optional<Trace> trace_;
   bool has_presented_ = false;
   bool left_ = false;
 };

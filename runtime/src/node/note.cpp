@@ -6,12 +6,19 @@ namespace cupola::runtime {
 namespace {
 
 void transfer(auto& archive, auto& note) {
+  archive.whole(note.frame);
   archive.numbers(note.draw_ms);
   archive.optional(note.skew_ms, [&](auto& skew) { archive.numbers(skew); });
   archive.optional(note.head, [&](auto& head) { archive.numbers(head); });
   archive.text(note.trouble);
   archive.whole(note.output);
   archive.text(note.thumbnail);
+  archive.list(note.spans, max_spans_of_note, [&](auto& span) {
+    archive.choice(span.phase, phase_names.size());
+    archive.flag(span.on_gpu);
+    archive.whole(span.start);
+    archive.whole(span.length);
+  });
 }
 
 }  // namespace

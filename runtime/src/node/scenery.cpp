@@ -10,7 +10,7 @@ Scenery::~Scenery() {
 
 void Scenery::build(const display::Rig& rig, std::span<const std::size_t> outputs,
                     const Scene& scene, Culling culling, const Detail& detail,
-                    const std::optional<SceneState>& rehearsal) {
+                    const std::optional<SceneState>& rehearsal, bool may_soften) {
   if (outputs.empty()) return;
   takes_tangents_ = display::is_one_flat_view(rig);
   indices_.assign(outputs.begin(), outputs.end());
@@ -24,6 +24,7 @@ void Scenery::build(const display::Rig& rig, std::span<const std::size_t> output
     for (const std::size_t index : outputs) outputs_.emplace_back(rig_, index);
     renderer_.emplace(scene, culling, detail);
     display::finish_drawing();
+    if (rehearsal && may_soften) draw(*rehearsal, {0.5});
     if (rehearsal) draw(*rehearsal);
   } catch (...) {
     context_->release();
@@ -51,9 +52,13 @@ void Scenery::mark(const Markers& markers) const {
   }
 }
 
-void Scenery::draw(const SceneState& state) {
+void Scenery::draw(const SceneState& state, const Manner& manner) {
   if (!renderer_) return;
   context_->make_current();
+  const bool timed = manner.spans != nullptr;
+  if (timed) profiler_.enter(Phase::warp);
+  renderer_->set_profiler(timed ? &profiler_ : nullptr);
+  renderer_->set_sharpness(manner.sharpness);
   align(state.show);
   drew_scene_ = state.pattern == display::Pattern::none;
   if (drew_scene_) renderer_->begin_frame(state);
@@ -65,16 +70,20 @@ void Scenery::draw(const SceneState& state) {
   };
   for (display::Output& output : outputs_) {
     output.set_dimming(state.show.light_at(state.time_s));
+    output.set_sharpness(manner.sharpness);
     if (drew_scene_) {
       output.draw(state.viewer.head, draw_tile);
     } else {
       output.draw(state.pattern, state.time_s);
     }
+    if (!manner.caption.empty()) output.caption(manner.caption);
   }
   if (state.show.rig == rig_.fingerprint && !state.show.markers.uv.empty() &&
       state.show.shutter.to > 0)
     mark(state.show.markers);
+  if (timed) profiler_.enter(Phase::finish);
   display::finish_drawing();
+  if (timed) profiler_.collect(*manner.spans);
 }
 
 Work Scenery::work() const {

@@ -18,6 +18,13 @@ struct Work {
   std::size_t pixels_lit = 0;
 };
 
+/// How one frame is drawn, besides what its state says.
+struct Manner {
+  double sharpness = 1;
+  std::vector<Span>* spans = nullptr;  ///< Has the frame's appended, if they are wanted.
+  std::string caption{};
+};
+
 /// Some of a rig's outputs and a scene, on the GPU. It has a context of its own, so the next one
 /// can be built on another thread while this one is drawn. With no outputs it needs none.
 class Scenery {
@@ -32,11 +39,11 @@ class Scenery {
   /// this. Drivers finish their shaders at first use, so a `rehearsal` spares the first real frame.
   /// It also pages in the terrain that is seen then.
   void build(const display::Rig& rig, std::span<const std::size_t> outputs, const Scene& scene,
-             Culling culling, const Detail& detail,
-             const std::optional<SceneState>& rehearsal = {});
+             Culling culling, const Detail& detail, const std::optional<SceneState>& rehearsal = {},
+             bool may_soften = false);
 
   /// Draws every output, and waits for the GPU.
-  void draw(const SceneState& state);
+  void draw(const SceneState& state, const Manner& manner = {});
 
   void join_late() {
     if (renderer_) renderer_->join_late();
@@ -58,6 +65,7 @@ class Scenery {
   bool waits_ = false;
   std::vector<display::Output> outputs_;
   std::optional<Renderer> renderer_;
+  Profiler profiler_;
   bool takes_tangents_ = false;
   bool drew_scene_ = false;
 };

@@ -1,6 +1,7 @@
 #include "node/statistics.hpp"
 
 #include <cerrno>
+#include <cmath>
 #include <cstring>
 
 #include <nlohmann/json.hpp>
@@ -58,6 +59,15 @@ void Statistics::append(const FrameRecord& record) {
               {"skew_ms",
                release.skew ? Json(milliseconds(std::chrono::round<Clock::duration>(*release.skew)))
                             : Json()}};
+  fields["sharpness"] = std::round(record.sharpness * 1000) / 1000;
+  for (const auto& [key, totals] :
+       {std::pair("cpu_ms", &record.phases.cpu_ms), {"gpu_ms", &record.phases.gpu_ms}}) {
+    Json& phases = fields[key] = Json::object();
+    for (std::size_t i = 0; i < phase_names.size(); ++i) {
+      if ((*totals)[i] > 0)
+        phases[std::string(phase_names[i])] = std::round((*totals)[i] * 1000) / 1000;
+    }
+  }
   if (record.headset)
     fields["headset"] = {{"state", headset.state},
                          {"frames", headset.frames},

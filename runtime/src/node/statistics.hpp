@@ -30,6 +30,8 @@ struct FrameRecord {
   std::string leader;
   std::optional<std::string> slow;  ///< The node that made the frame late, if it was.
   std::optional<HeadsetReport> headset;
+  PhaseTotals phases;
+  double sharpness = 1;
 };
 
 /// A node's `<node>.jsonl`. Each line is flushed whole, so the file can be followed.

@@ -32,13 +32,15 @@ struct ViewBlock {
   glm::mat3x4 world_from_image{1};
   glm::vec3 eye_high{0};
   float near = static_cast<float>(near_m);
-  glm::vec4 eye_low{0};
-  glm::vec4 ring{0};
+  glm::vec3 eye_low{0};
+  float coarseness = 1;
+  glm::vec3 ring{0};
+  float least_size = 0;
   glm::vec4 head{0};
 
   void set_eye(glm::dvec3 eye, glm::dvec3 head_in_world) {
     eye_high = eye;
-    eye_low = {beyond_float(eye), 0};
+    eye_low = beyond_float(eye);
     head = {head_in_world - eye, 0};
   }
 };

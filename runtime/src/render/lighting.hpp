@@ -27,6 +27,9 @@ class Lighting {
   /// What to put before any shader that includes light.glsl.
   [[nodiscard]] const std::string& defines() const { return defines_; }
 
+  /// In place of the detail's.
+  void set_pixel_angle(double radians) { detail_.pixel_angle = radians; }
+
   void begin_frame(const SceneState& state, std::span<const PlacedEntity> entities,
                    glm::dvec3 head);
 

@@ -91,6 +91,7 @@ struct Renderer::Parts {
   Parts(const Scene& scene, Culling mode, const Detail& detail)
       : culling(mode),
         has_world(scene.has_world),
+        pixel_angle(detail.pixel_angle),
         layers(scene, detail),
         lighting(scene, detail),
         poses(scene),
@@ -109,6 +110,9 @@ struct Renderer::Parts {
 
   Culling culling;
   bool has_world;
+  double pixel_angle;
+  double sharpness = 1;
+  Profiler* profiler = nullptr;
   LayerPass layers;
   Lighting lighting;
   Poses poses;
@@ -134,16 +138,21 @@ struct Renderer::Parts {
   [[nodiscard]] bool shows_world() const { return has_world && !layers.covers_all(); }
   void draw_world(const display::TileView& tile);
 
-  void set_view(const ViewBlock& block) const {
+  void enter(Phase phase) const {
+    if (profiler != nullptr) profiler->enter(phase);
+  }
+
+  void set_view(ViewBlock block) const {
+    block.coarseness = static_cast<float>(1 / (sharpness * sharpness));
+    block.least_size = static_cast<float>(2 * pixel_angle * (1 / sharpness - 1));
     gl::upload(view, std::span(&block, 1));
     glBindBufferBase(GL_UNIFORM_BUFFER, view_binding, view.name());
   }
 
   /// `bind` gives the primitive to draw a run as, or zero to leave it out.
   template <typename Bind>
-  void draw_objects(Pick pick, Bind bind) {
+  void draw_objects(Bind bind) {
     if (runs.empty()) return;
-    culler.pick(pick, pyramid.texture());
     meshes.bind(culler.instances());
     glBindBuffer(GL_DRAW_INDIRECT_BUFFER, culler.commands().name());
     for (const Run& run : runs) {
@@ -162,7 +171,8 @@ struct Renderer::Parts {
     lighting.draw_shadows([&](const ViewBlock& block) {
       set_view(block);
       culler.begin_tile({.id = UINT32_MAX, .frustum = {}}, head, {});
-      draw_objects(Pick::in_frustum, [&](const Run& run) {
+      if (!runs.empty()) culler.pick(Pick::in_frustum);
+      draw_objects([&](const Run& run) {
         return materials.bind_caster(run.material) ? GLenum{GL_TRIANGLES} : 0;
       });
       actors.draw(
@@ -178,7 +188,10 @@ struct Renderer::Parts {
   }
 
   void draw_picked(Pick pick) {
-    draw_objects(pick, [&](const Run& run) { return materials.bind(run.material, run.mirrored); });
+    enter(Phase::cull);
+    if (!runs.empty()) culler.pick(pick, pyramid.texture());
+    enter(Phase::opaque);
+    draw_objects([&](const Run& run) { return materials.bind(run.material, run.mirrored); });
     if (terrain) terrain->draw(pick, pyramid.texture());
   }
 
@@ -189,6 +202,7 @@ struct Renderer::Parts {
     // Whatever the first pass draws, the second draws all that can still show. So a poor guess
     // costs time and never changes the picture.
     draw_picked(Pick::seen_last_frame);
+    enter(Phase::pyramid);
     pyramid.build(tile);
     draw_picked(Pick::newly_seen);
   }
@@ -221,8 +235,10 @@ Renderer::~Renderer() = default;
 
 void Renderer::begin_frame(const SceneState& state) {
   Parts& p = *parts_;
+  p.enter(Phase::media);
   p.layers.begin_frame(state);
   if (!p.shows_world()) return;
+  p.enter(Phase::prepare);
   const std::vector<PlacedEntity> entities = place_entities(state);
   p.viewer = state.viewer;
   p.head = in_world(state.viewer, state.viewer.head.pose.position);
@@ -234,14 +250,18 @@ void Renderer::begin_frame(const SceneState& state) {
   p.lighting.begin_frame(state, entities, p.head);
   if (p.stars) p.stars->begin_frame(state, p.lighting.heavens(), p.lighting.up());
   p.particles.begin_frame(state, entities, p.head);
-  if (p.terrain) p.terrain->begin_frame(p.head);
+
   if (p.light_points) p.light_points->begin_frame(state, p.lighting.night(), entities);
+  p.enter(Phase::paging);
+  if (p.terrain) p.terrain->begin_frame(p.head);
+  p.enter(Phase::shadows);
   p.draw_shadows();
   p.culler.start_counting();
   p.drawn_by_cpu = 0;
 }
 
 void Renderer::Parts::draw_world(const display::TileView& tile) {
+  enter(Phase::cull);
   display::Frustum frustum = tile.frustum;
   frustum.eye = in_world(viewer, frustum.eye);
   frustum.room_from_view = glm::mat3_cast(viewer.room.rotation) * frustum.room_from_view;
@@ -249,7 +269,7 @@ void Renderer::Parts::draw_world(const display::TileView& tile) {
   materials.set_omnidirectional(ring != glm::dvec3(0));
   ViewBlock block{.clip_from_world = display::clip_from_room(frustum, near_m),
                   .world_from_image = glm::mat3(glm::inverse(display::image_from_room(frustum))),
-                  .ring = {ring, 0}};
+                  .ring = ring};
   block.set_eye(frustum.eye, head);
   set_view(block);
   lighting.bind();
@@ -261,13 +281,16 @@ void Renderer::Parts::draw_world(const display::TileView& tile) {
   culler.begin_tile(tile, frustum.eye, -frustum.room_from_view[2]);
   if (terrain) terrain->begin_tile(tile, frustum.eye, -frustum.room_from_view[2], is_in_view);
   if (has_opaque()) draw_opaque(tile);
+  enter(Phase::opaque);
   drawn_by_cpu += actors.draw(frustum.eye, is_in_view, meshes,
                               [&](std::uint32_t model, std::uint32_t material, bool mirrored) {
                                 return materials.bind(materials.id(model, material), mirrored);
                               });
+  enter(Phase::sky);
   draw_sky(tile.size);
   glEnable(GL_BLEND);
   if (stars) stars->draw(tile.size);
+  enter(Phase::blended);
   if (light_points) light_points->draw(frustum.eye, is_in_view);
   drawn_by_cpu += blended.draw(frustum.eye, is_in_view, meshes, materials, particles);
   particles.draw_weather();
@@ -276,8 +299,17 @@ void Renderer::Parts::draw_world(const display::TileView& tile) {
 
 void Renderer::draw(const display::TileView& tile) {
   if (parts_->shows_world()) parts_->draw_world(tile);
+  parts_->enter(Phase::layers);
   parts_->layers.draw(tile);
+  parts_->enter(Phase::warp);
 }
+
+void Renderer::set_sharpness(double share) {
+  parts_->sharpness = share;
+  parts_->lighting.set_pixel_angle(parts_->pixel_angle / share);
+}
+
+void Renderer::set_profiler(Profiler* profiler) { parts_->profiler = profiler; }
 
 void Renderer::join_late() { parts_->layers.join_late(); }
 

@@ -1,8 +1,9 @@
 // A delta is the time, the vantage, the pattern, the conditions if they have changed, and the
 // number of entities. Then for each entity that changed come its index, a byte that says which
-// fields follow, and those fields. Then come the number of actors, and each that changed, whole,
-// after its index. Last comes the show, whole, if it has changed. Numbers are sent bit for bit.
-// Recordings hold deltas, so a change here is a new format.
+// fields follow, and those fields; or else its index with a mark, and a step in floats. Then come
+// the number of actors, and each that changed, whole, after its index. Last comes the show, whole,
+// if it has changed. Numbers are sent bit for bit. Recordings hold deltas, so a change here is a
+// new format.
 
 #include <algorithm>
 #include <utility>
@@ -26,6 +27,33 @@ constexpr std::uint32_t end_of_list = UINT32_MAX;
 enum Field : std::uint8_t { position = 1, rotation = 2, scale = 4, parent = 8, hidden = 16 };
 constexpr std::uint8_t all_fields = 31;
 
+/// In the top bit of an index.
+constexpr std::uint32_t step_mark = 0x8000'0000;
+/// Beyond this, rounding a step could be seen.
+constexpr double longest_step = 1000;
+
+/// What is added to each number of a pose.
+using Step = std::array<float, 7>;
+using PoseNumbers = std::array<double, 7>;
+
+Step step_between(const Pose& from, const Pose& to) {
+  Step step{};
+  std::ranges::transform(std::bit_cast<PoseNumbers>(from), std::bit_cast<PoseNumbers>(to),
+                         step.begin(), [](double a, double b) {
+                           // GCC 12's vectoriser drops a conversion to float and back.
+                           const volatile auto rounded =
+                               static_cast<float>(std::abs(b - a) < longest_step ? b - a : 0);
+                           return rounded;
+                         });
+  return step;
+}
+
+Pose stepped(const Pose& from, const Step& step) {
+  auto numbers = std::bit_cast<PoseNumbers>(from);
+  for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] += step[i];
+  return std::bit_cast<Pose>(numbers);
+}
+
 void put_entity(ByteWriter& out, std::uint32_t index, const EntityState& before,
                 const EntityState& after) {
   const Transform& was = before.transform;
@@ -36,6 +64,13 @@ void put_entity(ByteWriter& out, std::uint32_t index, const EntityState& before,
   if (bits_of(was.scale) != bits_of(now.scale)) fields |= scale;
   if (before.parent != after.parent) fields |= parent;
   if (fields == 0 && before.visible == after.visible) return;
+  if ((fields & ~position) == rotation && before.visible == after.visible) {
+    if (const Step step = step_between(was.pose, now.pose);
+        bits_of(stepped(was.pose, step)) == bits_of(now.pose)) {
+      out.put(index | step_mark);
+      return out.put(step);
+    }
+  }
   if (!after.visible) fields |= hidden;
   out.put(index);
   out.put(static_cast<std::uint8_t>(fields));
@@ -162,8 +197,16 @@ SceneState applied(SceneState state, ByteReader in) {
   if (count > max_entities) throw Malformed("it has more than a million entities");
   state.entities.resize(count);
   for (auto i = in.get<std::uint32_t>(); i != end_of_list; i = in.get<std::uint32_t>()) {
-    if (i >= count) throw Malformed("it changes an entity that does not exist");
-    get_entity(in, i, state.entities[i]);
+    const std::uint32_t index = i & ~step_mark;
+    if (index >= count) throw Malformed("it changes an entity that does not exist");
+    if (i == index) {
+      get_entity(in, index, state.entities[index]);
+      continue;
+    }
+    const auto step = in.get<Step>();
+    if (!std::ranges::all_of(step, [](float by) { return std::abs(by) <= longest_step; }))
+      throw Malformed("an entity's step is too long");
+    state.entities[index].transform.pose = stepped(state.entities[index].transform.pose, step);
   }
   get_actors(in, state.actors);
   if (Loading archive{in}; !in.at_end()) transfer_show(archive, state.show);
@@ -173,8 +216,22 @@ SceneState applied(SceneState state, ByteReader in) {
 
 }  // namespace
 
+void round_motion(const SceneState& before, SceneState& after) {
+  for (std::size_t i = 0; i < std::min(before.entities.size(), after.entities.size()); ++i) {
+    const Pose& was = before.entities[i].transform.pose;
+    Pose& now = after.entities[i].transform.pose;
+    // What only moves is short enough as it is.
+    if (was.rotation == now.rotation || !(glm::distance(was.position, now.position) < longest_step))
+      continue;
+    now = stepped(was, step_between(was, now));
+  }
+}
+
 std::vector<std::byte> encode_delta(const SceneState& before, const SceneState& after) {
   std::vector<std::byte> bytes;
+  bytes.reserve(
+      1024 + sizeof(EntityState) *
+                 (after.entities.size() - std::min(after.entities.size(), before.entities.size())));
   ByteWriter out(bytes);
   out.put(after.time_s);
   out.put(after.vantage);

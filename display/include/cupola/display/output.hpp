@@ -57,6 +57,12 @@ class Output {
   /// Multiplies the light of the pictures that follow.
   void set_dimming(double light);
 
+  /// Draws the following tiles with this share of their texels along each side, from 0.1 to 1.
+  void set_sharpness(double share);
+
+  /// Writes ASCII lines, with tabs between their columns, over the middle of the finished picture.
+  void caption(const std::string& text);
+
   /// Changes to a rig that differs only in its projectors' alignment. The next picture has a draft
   /// of the new geometry, and a later one the exact, unless this is told to wait for that.
   void realign(const std::shared_ptr<const Rig>& rig, bool wait);

@@ -16,7 +16,7 @@ namespace cupola::display {
 [[nodiscard]] Picture preview(const Rig& rig, std::span<const Picture> pictures, int long_side);
 
 /// The same view, with each output's share in `colour_for` its index. Overlaps are brighter, and
-/// what nothing lights is black.
+/// screen that nothing lights is grey.
 [[nodiscard]] Picture coverage_map(const Rig& rig, int long_side);
 
 /// Hues a golden angle apart, so that no two neighbours are alike.

@@ -12,17 +12,22 @@
 
 #include "cupola/net/member.hpp"
 #include "cupola/runtime/scene.hpp"
+#include "cupola/runtime/timing.hpp"
 
 namespace cupola::runtime {
 
+constexpr std::size_t max_spans_of_note = 1500;
+
 /// What a node tells its leader with each frame.
 struct NodeNote {
+  std::uint64_t frame = 0;
   double draw_ms = 0;
   std::optional<double> skew_ms{};
   std::optional<Transform> head{};  ///< Of its headset's wearer, in the room.
   std::string trouble{};            ///< With a film or the sound.
   std::uint32_t output = 0;         ///< That the thumbnail is of.
   std::string thumbnail{};          ///< A JPEG, now and then while somebody is looking.
+  std::vector<Span> spans{};        ///< By the leader's clock, while it is tracing.
 };
 
 /// Where the leader's frame loop meets whatever controls the show from other threads. The loop's

@@ -61,7 +61,11 @@ struct RunOptions {
   std::optional<std::uint64_t> frames;  ///< Ends the show on every node after this many.
   std::optional<std::filesystem::path> capture_directory;
   std::optional<std::filesystem::path> statistics_directory;
-  Inputs inputs;  ///< Each of these replaces the scene's or the rig's own.
+  /// The leader writes every node's timings here. One that takes over adds its name to the file's.
+  std::optional<std::filesystem::path> trace;
+  bool shows_timings = false;  ///< Over each of this node's outputs.
+  bool holds_rate = false;     ///< As leader, it has all nodes give up detail when one is too slow.
+  Inputs inputs;               ///< Each of these replaces the scene's or the rig's own.
   /// Each node that comes to lead records here, or beside it if there is a file already.
   std::optional<std::filesystem::path> record;
   /// Is shown in place of any simulation, from `view.start_s` into it. The scene must be its own.

@@ -5,6 +5,7 @@
 
 #include "cupola/display/output.hpp"
 #include "cupola/runtime/scene.hpp"
+#include "cupola/runtime/timing.hpp"
 
 namespace cupola::runtime {
 
@@ -56,6 +57,11 @@ class Renderer {
   void begin_frame(const SceneState& state);
 
   void draw(const display::TileView& tile);
+
+  /// Gives up as much detail as suits tiles with this share of their texels along each side.
+  void set_sharpness(double share);
+  /// It is told of each phase of the following frames. Null for none.
+  void set_profiler(Profiler* profiler);
 
   /// For the next seconds, a film that is not ready is black and is not waited for.
   void join_late();

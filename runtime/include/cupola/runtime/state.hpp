@@ -120,6 +120,11 @@ struct PlacedEntity {
 
 [[nodiscard]] std::vector<PlacedEntity> place_entities(const SceneState& state);
 
+/// Rounds how far each entity has moved and turned since `before` to seven digits, which lets a
+/// delta give it in 32 bytes. The error does not add up, since each step starts from the last
+/// result.
+void round_motion(const SceneState& before, SceneState& after);
+
 /// What turns `before` into `after`, exactly. An entity that has not changed takes no bytes.
 /// The delta from an empty state is a snapshot.
 [[nodiscard]] std::vector<std::byte> encode_delta(const SceneState& before,
