@@ -121,6 +121,7 @@ cupola_tests(show
     show/layers_test.cpp
     show/render_test.cpp
     show/sky_test.cpp
+    show/timing_test.cpp
   LIBRARIES cupola::runtime)
 target_include_directories(show_tests PRIVATE ${PROJECT_SOURCE_DIR}/runtime/src)
 add_dependencies(show_tests cupola)

@@ -46,6 +46,24 @@ TEST(State, EntitiesThatStandStillCostNoBytes) {
   EXPECT_EQ(encode_delta(crowd, crowd).size(), encode_delta({}, {}).size());
 }
 
+TEST(State, OneThatMovesAndTurnsCostsThirtyTwoBytesAndDoesNotDrift) {
+  SceneState truth = three_entities();
+  SceneState follower = truth;
+  for (int frame = 1; frame < 10'000; ++frame) {
+    Pose& pose = truth.entities[0].transform.pose;
+    pose = {{10 + 4.1 * frame, std::sin(frame), 0},
+            display::rotation_from_degrees({90 + 0.1 * frame, 1, 2})};
+    SceneState sent = truth;
+    round_motion(follower, sent);
+    const auto delta = encode_delta(follower, sent);
+    ASSERT_LE(delta.size(), encode_delta({}, {}).size() + 32);
+    apply_delta(follower, delta);
+    ASSERT_EQ(hash_of(follower), hash_of(sent));
+    ASSERT_LT(glm::distance(follower.entities[0].transform.pose.position, pose.position), 1e-6);
+    ASSERT_LT(glm::length(follower.entities[0].transform.pose.rotation - pose.rotation), 1e-8);
+  }
+}
+
 TEST(State, ADeltaCutShortAnywhereChangesNothing) {
   const auto delta = encode_delta({}, three_entities());
   for (std::size_t length = 0; length < delta.size(); ++length) {

@@ -68,6 +68,22 @@ TEST_F(Cues, SeekingShowsWhatPlayingWouldAndLeavesTheOperatorsBlackoutAlone) {
   EXPECT_EQ(start.show.cue, std::nullopt);
 }
 
+TEST_F(Cues, RewindingNeitherLiftsTheOperatorsBlackoutNorStopsWhatWasStartedByHand) {
+  const Scene dark = parse_scene(R"(
+    overlay = [{ name = "title", text = "a" }]
+    cue = [{ at = 5, blackout = true }, { at = 8, blackout = false }, { at = 20, seek = 10 }])",
+                                 "");
+  Simulation show(dark, {});
+  EXPECT_EQ(step(show, 6).show.light_at(6), 0);
+  EXPECT_EQ(step(show, 7, "blackout = false").show.light_at(7), 1);
+  step(show, 9, "blackout = true\nplay = 'title'");
+  step(show, 10, "seek = 1");
+  const SceneState state = step(show, 12);
+  EXPECT_EQ(state.show.light_at(12), 0);
+  EXPECT_EQ(position_of(state.show.layers[0], state.show_time_s()), 2);
+  EXPECT_EQ(step(show, 13, "seek = 20").show_time_s(), 10);
+}
+
 TEST_F(Cues, ACueCanWaitForThePresenterAndLoopTheShow) {
   at(0);
   EXPECT_EQ(at(31).show_time_s(), 30);
@@ -110,7 +126,7 @@ TEST_F(Cues, AnEditOfTheSceneKeepsThePlaceInTheShow) {
   const SceneState state = next.step(1);
   EXPECT_EQ(state.show_time_s(), 13);
   EXPECT_EQ(state.conditions.visibility_m, 700);
-  EXPECT_EQ(state.show.brightness.to, 0.5);
+  EXPECT_EQ(state.show.master_brightness.to, 0.5);
 }
 
 TEST_F(Cues, AShowThatIsCutShortOrDamagedOnTheWireIsRefusedOrWhole) {

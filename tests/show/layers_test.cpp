@@ -176,6 +176,17 @@ TEST_F(Layers, AMissingOrCorruptFileIsBlackWithAMessageAndTheRestGoesOn) {
   EXPECT_EQ(number_in(damaged.at(119 / 30.0)), 119);
 }
 
+TEST_F(Layers, AFilmComesBackWithItsFileAndIsNotCutShortByItsLongerSound) {
+  ffmpeg({"-i", numbered_film(scratch / "short.mp4", 30), "-f", "lavfi", "-i", "sine=d=5",
+          scratch / "a.mkv"});
+  Screening screening(film_scene(scratch / "a.mkv", false));
+  fs::rename(scratch / "a.mkv", scratch / "away");
+  EXPECT_EQ(number_in(screening.at(0.5)), -1);
+  fs::rename(scratch / "away", scratch / "a.mkv");
+  EXPECT_TRUE(eventually([&] { return number_in(screening.at(0.6)) == 18; }));
+  EXPECT_EQ(number_in(screening.at(4)), 29);
+}
+
 TEST_F(Layers, TextIsAsHighAsAskedAndRunsAsItsScriptDoes) {
   const auto text = [](const std::string& words) {
     return draw(square_wall(200), "overlay = [{ size = 20, text = '" + words + "' }]");

@@ -45,6 +45,7 @@ TEST_F(Offline, AFilmHasEveryFrameAndItsSoundAtTheCuesTime) {
   EXPECT_NEAR(static_cast<double>(onset - sound.begin()) / 8000, 0.5, 0.003);
 
   EXPECT_THAT(render("show.mp4").err, HasSubstr("--force"));
+  EXPECT_THAT(render("in.mp4", {"--force"}).err, HasSubstr("the scene is made from this file"));
   EXPECT_EQ(render("odd.mp4", {"--size=99"}).status, 2);
   EXPECT_EQ(render("big.mp4", {"--size=8194"}).status, 2);
 }
@@ -63,6 +64,11 @@ TEST_F(Offline, AnInterruptedSequenceGoesOnAndIsNotMixedWithAnother) {
   EXPECT_EQ(fs::last_write_time(scratch / "out/f_0002.png"), written);
   for (int frame = 0; frame < 400; ++frame)
     ASSERT_EQ(number_in(read_png(scratch / fmt::format("out/f_{:04}.png", frame))), frame);
+
+  scratch.write("out/f_7.png", "another's");
+  EXPECT_EQ(render("out/f_####.png", {"--frames=2", "--force"}).status, 0);
+  EXPECT_FALSE(fs::exists(scratch / "out/f_0007.png"));
+  EXPECT_TRUE(fs::exists(scratch / "out/f_7.png"));
 }
 
 TEST_F(Offline, AnOutputDrawnInPartsIsTheSameAsWhole) {

@@ -15,6 +15,7 @@ namespace {
 
 using namespace std::chrono_literals;
 using test::Words;
+using test::operator+;
 
 double resident_mb(pid_t process) {
   double pages = 0;

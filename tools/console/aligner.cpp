@@ -185,7 +185,7 @@ void Aligner::align(const Table& command, const View& view) {
 void Aligner::mark(const Table& command, const View& view) {
   command.allow({"projector", "markers", "chosen"});
   runtime::Markers markers{
-      read_projector(command, *view.rig),
+      command.has("markers") ? read_projector(command, *view.rig) : 0,
       {},
       static_cast<std::uint32_t>(command.integer("chosen", {0, display::max_sightings}, 0))};
   for (const Table& marker : command.tables("markers", display::max_sightings)) {

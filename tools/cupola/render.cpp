@@ -1,6 +1,6 @@
 #include <algorithm>
 #include <cmath>
-#include <fstream>
+#include <set>
 
 #include <spdlog/spdlog.h>
 #include <unistd.h>
@@ -86,6 +86,30 @@ std::uint64_t count_frames(const Render& render, const runtime::Scene& scene) {
   return static_cast<std::uint64_t>(frames);
 }
 
+/// Not even --force replaces what the show is made of.
+void refuse_own_source(const std::vector<fs::path>& replaced,
+                       const runtime::Loaded<runtime::Scene>& scene) {
+  std::set<fs::path> sources;
+  for (const runtime::BundleFile& file : scene.bundle.files)
+    sources.insert(fs::weakly_canonical(file.path));
+  for (const fs::path& file : scene.value->shared_media) sources.insert(fs::weakly_canonical(file));
+  for (const fs::path& file : replaced) {
+    if (sources.contains(fs::weakly_canonical(file)))
+      throw InputError({file.string()},
+                       "the scene is made from this file. Render to another name.");
+  }
+}
+
+/// It changes with any of the scene's files.
+std::uint64_t identity_of(const runtime::Loaded<runtime::Scene>& scene) {
+  std::uint64_t identity = scene.bundle.id;
+  for (const fs::path& file : scene.value->shared_media) {
+    const display::detail::FileStamp stamp = display::detail::stamp_of(file);
+    identity = (identity * 31 + stamp.size) * 31 + static_cast<std::uint64_t>(stamp.changed_ns);
+  }
+  return identity;
+}
+
 /// Frames that were made from anything else must not be taken for this job's.
 void claim_sequence(const runtime::OfflineJob& job, const std::string& recipe, bool force) {
   const fs::path note =
@@ -159,10 +183,12 @@ void execute(const Render& render) {
           output.place,
           fmt::format("a film's sides must be even, and not {}x{}. Give another --size.",
                       output.size.x, output.size.y));
+    refuse_own_source(is_sequence ? runtime::frames_on_disk(job.target) : std::vector{job.target},
+                      scene);
     if (!is_sequence && !render.force && fs::exists(job.target))
       throw InputError({job.target.string()}, "it is there already. Add --force to replace it.");
     display::detail::prepare_directory(job.target.parent_path());
-    if (is_sequence) claim_sequence(job, recipe_of(job, rig, scene.bundle.id), render.force);
+    if (is_sequence) claim_sequence(job, recipe_of(job, rig, identity_of(scene)), render.force);
   }
   catch_stop_signals();
   for (runtime::OfflineJob& job : jobs) {

@@ -44,17 +44,18 @@ Bundle get_bundle(ByteReader& in) {
 std::optional<Bundle> bundle_of(const fs::path& main, std::uint64_t fingerprint,
                                 const FileStamps& stamps) {
   Bundle bundle{main.empty() ? main : fs::absolute(main), {}, fingerprint};
-  std::set<net::Digest> others;
+  // By name too, since the images of a sequence could change places.
+  std::set<std::pair<std::string, net::Digest>> others;
   for (const auto& [path, stamp] : stamps) {
     if (stamp.exists && access(path.c_str(), R_OK) == 0) {
       bundle.files.push_back({path, net::identify(path)});
       // A fingerprint stands for the main file, whose comments are not to count. A film has none.
       if (fingerprint == 0 || path.lexically_normal() != bundle.main.lexically_normal())
-        others.insert(bundle.files.back().id.digest);
+        others.emplace(path.filename(), bundle.files.back().id.digest);
     }
     if (stamp_of(path) != stamp) return {};
   }
-  for (const net::Digest& digest : others)
+  for (const auto& [name, digest] : others)
     bundle.id = XXH3_64bits_withSeed(digest.data(), digest.size(), bundle.id);
   return bundle;
 }

@@ -101,13 +101,21 @@ double Stream::measure_end_s(double period_s) {
   const double claimed_s =
       static_cast<double>(std::max<std::int64_t>(container_->duration, 0)) / AV_TIME_BASE;
   if (!jump(std::max(0.0, claimed_s - 1))) open();
+  const std::span streams(container_->streams, container_->nb_streams);
+  for (AVStream* other : streams) other->discard = AVDISCARD_DEFAULT;
   double end_s = 0;
-  while (read_packet()) {
-    if (packet_->pts != AV_NOPTS_VALUE)
-      end_s = std::max(end_s, seconds_of(packet_->pts) + period_s);
+  double any_end_s = 0;
+  for (; AV(av_read_frame)(container_.get(), packet_.get()) >= 0;
+       AV(av_packet_unref)(packet_.get())) {
+    if (packet_->pts == AV_NOPTS_VALUE) continue;
+    const double time_s = static_cast<double>(packet_->pts) *
+                              av_q2d(container_->streams[packet_->stream_index]->time_base) -
+                          origin_s_;
+    any_end_s = std::max(any_end_s, time_s);
+    if (packet_->stream_index == stream_->index) end_s = std::max(end_s, time_s + period_s);
   }
-  // Far short of its claim, the rest has been lost.
-  return end_s > claimed_s - 2 ? end_s : claimed_s;
+  // With all of it far short of its claim, the rest has been lost.
+  return std::max(end_s, any_end_s) > claimed_s - 2 ? end_s : claimed_s;
 }
 
 bool Stream::jump(double time_s) {

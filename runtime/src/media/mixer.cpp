@@ -92,13 +92,14 @@ void Mixer::mix(const ShowState& show, double time_s, std::span<float> samples) 
         !show.timeline.paused && !state.playhead.paused && position_s > -1e-6 && position_s < 1e9;
     const double gain = runs ? layer.volume * state.presence.at(time_s) : 0;
     Voice& voice = voices_[i];
-    if (voice.failed || (gain <= 0 && voice.gain <= 0)) continue;
+    if (time_s < voice.silent_until_s || (gain <= 0 && voice.gain <= 0)) continue;
     try {
       if (!voice.track)
         voice.track = std::make_unique<SoundTrack>(layer.sound, static_cast<int>(channels_));
       play(layer, voice, position_s, gain, samples);
     } catch (const std::runtime_error& error) {
-      voice.failed = true;
+      voice = {};
+      voice.silent_until_s = time_s + 2;
       trouble_ = fmt::format("\"{}\" is silent: {}.", layer.name, error.what());
     }
   }

@@ -28,7 +28,7 @@ class Mixer {
   /// Its samples are numbered on through each lap of a loop.
   struct Voice {
     std::unique_ptr<SoundTrack> track;
-    bool failed = false;
+    double silent_until_s = -1e300;  ///< After a failure.
     double cursor = 0;
     double lag = 0;  ///< Behind the picture, smoothed, in samples.
     double gain = 0;

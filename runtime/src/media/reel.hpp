@@ -23,7 +23,9 @@ class Reel {
   [[nodiscard]] std::optional<TimedFrame> frame_at(double position_s, net::Seconds patience);
 
  private:
+  class Laps;
   void decode(const std::stop_token& stop);
+  void retry(Laps& laps, std::unique_lock<std::mutex>& guard, const std::stop_token& stop);
   void drop_past_frames();
 
   const Layer& layer_;
@@ -35,6 +37,7 @@ class Reel {
   double covered_from_s_ = HUGE_VAL;
   std::optional<double> restart_s_;
   bool ended_ = true;
+  bool failed_ = false;  ///< It has ended early, and is tried again in the background.
   std::jthread thread_;
 };
 

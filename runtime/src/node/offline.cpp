@@ -76,7 +76,24 @@ std::optional<fs::path> file_of_frame(const fs::path& target, std::uint64_t fram
 }
 
 std::vector<fs::path> frames_on_disk(const fs::path& pattern) {
-  return list_sequence(pattern, true);
+  std::vector<fs::path> files = list_sequence(pattern, true);
+  const std::string zero = numbered(pattern, 0).filename();
+  const std::string one = numbered(pattern, 1).filename();
+  const auto after_number = static_cast<std::size_t>(
+      std::mismatch(zero.rbegin(), zero.rend(), one.rbegin()).first - zero.rbegin());
+  const std::string widest = numbered(pattern, UINT64_MAX).filename();
+  const auto before_number =
+      static_cast<std::size_t>(std::ranges::mismatch(zero, widest).in1 - zero.begin());
+  std::erase_if(files, [&](const fs::path& file) {
+    const std::string name = file.filename();
+    return numbered(
+               pattern,
+               std::strtoull(
+                   name.substr(before_number, name.size() - before_number - after_number).c_str(),
+                   nullptr, 10))
+               .filename() != name;
+  });
+  return files;
 }
 
 double length_of(const Scene& scene) {

@@ -79,7 +79,7 @@ void Scenery::draw(const SceneState& state, const Manner& manner) {
     if (!manner.caption.empty()) output.caption(manner.caption);
   }
   if (state.show.rig == rig_.fingerprint && !state.show.markers.uv.empty() &&
-      state.show.shutter.to > 0)
+      state.show.light_at(state.time_s) > 0)
     mark(state.show.markers);
   if (timed) profiler_.enter(Phase::finish);
   display::finish_drawing();

@@ -16,6 +16,8 @@ using namespace std::chrono_literals;
 
 /// A film that a timed cue is about to play is opened this long before.
 constexpr double roll_ahead_s = 3;
+/// So many films that wait for a trigger are kept open. Each holds a few frames in memory.
+constexpr int most_standing_by = 4;
 constexpr auto longest_wait = 10s;
 constexpr auto longest_offline_wait = 600s;
 constexpr auto wait_of_a_newcomer = 50ms;
@@ -39,18 +41,24 @@ const gl::Program& LayerPass::program_for(Layout layout) {
   return program;
 }
 
+void LayerPass::join_late() {
+  late_until_ = net::Clock::now() + 5s;
+  for (Slot& slot : slots_) slot.delivered = false;
+}
+
 SharedFrame LayerPass::frame_for(std::size_t index, double position_s) {
   const Layer& layer = scene_.layers[index];
   if (!layer.footage->film && layer.footage->sequence.empty()) return layer.footage->still;
   Slot& slot = slots_[index];
   if (!slot.reel) slot.reel = std::make_unique<Reel>(layer);
   // A node that joins shows black until its decoder has caught up, and keeps no other waiting.
-  const bool is_new = !slot.frame && net::Clock::now() < late_until_;
+  const bool is_new = !slot.delivered && net::Clock::now() < late_until_;
   net::Seconds patience = detail_.waits_for_content ? longest_offline_wait : longest_wait;
   if (is_new) patience = wait_of_a_newcomer;
   if (slot.stuck) patience = 0s;
   const std::optional<TimedFrame> frame = slot.reel->frame_at(std::min(position_s, 1e9), patience);
   slot.stuck = !frame;
+  slot.delivered = slot.delivered || frame;
   if (is_new && !frame) return nullptr;
   const std::string trouble =
       frame ? frame->trouble : layer.footage->name + ": it cannot be read in time";
@@ -94,14 +102,16 @@ void LayerPass::upload(SharedFrame frame, bool needs_levels, Slot& slot) {
 }
 
 void LayerPass::roll_ahead(const SceneState& state, std::vector<bool>& needed) {
+  int standing_by = 0;
   for (const Cue& cue : scene_.cues) {
-    const double wait_s = cue.at_s.value_or(HUGE_VAL) - state.show_time_s();
-    if (wait_s <= 0 || wait_s > roll_ahead_s) continue;
+    const double wait_s = cue.at_s.value_or(0) - state.show_time_s();
+    if (cue.at_s && (wait_s <= 0 || wait_s > roll_ahead_s)) continue;
     for (const LayerChange& change : cue.change.layers) {
       const Layer& layer = scene_.layers[change.layer];
       if (change.verb != LayerChange::Verb::play || needed[change.layer] || !layer.footage ||
           (!layer.footage->film && layer.footage->sequence.empty()))
         continue;
+      if (!cue.at_s && ++standing_by > most_standing_by) continue;
       needed[change.layer] = true;
       std::unique_ptr<Reel>& reel = slots_[change.layer].reel;
       if (!reel) reel = std::make_unique<Reel>(layer);
@@ -144,8 +154,14 @@ void LayerPass::begin_frame(const SceneState& state) {
   }
   roll_ahead(state, needed);
   for (std::size_t i = 0; i < slots_.size(); ++i) {
-    if (!needed[i]) slots_[i] = {};
+    if (needed[i]) continue;
+    if (slots_[i].reel)
+      closing_.push_back(std::async(
+          std::launch::async, [reel = std::move(slots_[i].reel)]() mutable { reel.reset(); }));
+    slots_[i] = {};
   }
+  std::erase_if(closing_,
+                [](const auto& done) { return done.wait_for(0s) == std::future_status::ready; });
   if (const double light = state.show.light_at(state.time_s); detail_.dims && light < 1)
     shown_.push_back(
         {&shade_, &no_slot_, Layout::equirectangular, Packing::mono, glm::dmat3(1), 1 - light});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <future>
 #include <map>
 
 #include "cupola/display/detail/gl.hpp"
@@ -23,7 +24,7 @@ class LayerPass {
   [[nodiscard]] bool covers_all() const { return covers_all_; }
   void draw(const display::TileView& tile) const;
 
-  void join_late() { late_until_ = net::Clock::now() + std::chrono::seconds(5); }
+  void join_late();
   /// The last thing that went wrong with a layer that is still on show.
   [[nodiscard]] std::string trouble() const;
 
@@ -34,6 +35,7 @@ class LayerPass {
     std::vector<gl::Texture> planes;
     bool has_levels = false;
     bool stuck = false;
+    bool delivered = false;  ///< Any frame, since the node joined.
     std::string trouble;
   };
   struct Shown {
@@ -54,6 +56,7 @@ class LayerPass {
   const Scene& scene_;
   Detail detail_;
   std::vector<Slot> slots_;
+  std::vector<std::future<void>> closing_;  ///< A reel may be stuck in a read.
   std::vector<Shown> shown_;
   bool covers_all_ = false;
   net::Clock::time_point late_until_;

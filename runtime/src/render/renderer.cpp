@@ -145,7 +145,7 @@ struct Renderer::Parts {
   void set_view(ViewBlock block) const {
     block.coarseness = static_cast<float>(1 / (sharpness * sharpness));
     block.least_size = static_cast<float>(2 * pixel_angle * (1 / sharpness - 1));
-    gl::upload(view, std::span(&block, 1));
+    gl::upload<ViewBlock>(view, std::span(&block, 1));
     glBindBufferBase(GL_UNIFORM_BUFFER, view_binding, view.name());
   }
 

@@ -111,6 +111,12 @@ Layer read_footage(const Table& table, const fs::path& file, Scene& scene) {
     if (layer.duration_s == 0) layer.duration_s = track.duration_s;
     if (layer.trouble.empty()) layer.trouble = track.trouble;
   }
+  for (const std::string_view key : {"file", "sound"}) {
+    if (!shared || !table.has(key)) continue;
+    std::ranges::copy(list_sequence(path_in(table, key, file), true),
+                      std::back_inserter(scene.shared_media));
+    scene.shared_media.push_back(path_in(table, key, file));
+  }
   for (const std::string& warning : warnings)
     scene.warnings.push_back(display::located(table.place("file"), warning));
   return layer;

@@ -1,6 +1,7 @@
 // The part of the simulation that plays cues and obeys commands.
 
 #include <algorithm>
+#include <cmath>
 
 #include "cupola/runtime/simulation.hpp"
 
@@ -39,10 +40,24 @@ void Simulation::set_timeline(double position_s, bool paused) {
   state_.show.timeline = Playhead::placed(position_s, state_.time_s, paused);
 }
 
-void Simulation::replay_cues() {
-  for (const std::uint32_t i : timed_cues_) take_back(scene_.cues[i].change, opening_, state_);
-  if (!timed_cues_.empty()) state_.show.cue.reset();
+void Simulation::seek(double position_s, bool paused) {
+  const double was_s = state_.show_time_s();
+  set_timeline(position_s, paused);
+  // What was started by hand later than this must not stand still until then.
+  for (LayerState& layer : state_.show.layers) {
+    if (layer.playhead.at(position_s) < 0)
+      layer.playhead = Playhead::placed(0, position_s, layer.playhead.paused);
+  }
+  replay_cues(was_s);
+}
+
+void Simulation::replay_cues(double was_s) {
   const double now_s = state_.show_time_s();
+  for (const std::uint32_t i : timed_cues_) {
+    if (*scene_.cues[i].at_s <= std::max(was_s, now_s) + tolerance_s)
+      take_back(scene_.cues[i].change, opening_, state_);
+  }
+  if (!timed_cues_.empty()) state_.show.cue.reset();
   for (const std::uint32_t i : timed_cues_) {
     const Cue& cue = scene_.cues[i];
     if (*cue.at_s > now_s + tolerance_s) break;
@@ -64,27 +79,44 @@ void Simulation::play_cues(double since_s) {
     if (!attended_) continue;
     const bool pauses = cue.change.playing == false;
     if (pauses) set_timeline(*cue.at_s, true);
-    if (!cue.change.seek_s) continue;
-    set_timeline(*cue.change.seek_s + (pauses ? 0 : ago_s), pauses);
-    return replay_cues();
+    if (cue.change.seek_s) return seek(*cue.change.seek_s + (pauses ? 0 : ago_s), pauses);
   }
 }
 
 void Simulation::obey(const Change& change) {
-  if (change.cue) {
-    obey(scene_.cues.at(*change.cue).change);
-    state_.show.cue = change.cue;
-  }
   if (change.seek_s) {
-    set_timeline(*change.seek_s, state_.show.timeline.paused);
-    replay_cues();
+    seek(*change.seek_s, state_.show.timeline.paused);
+    // Landing on a cue that seeks is like reaching it.
+    const auto leaps = [&](const Cue& cue) {
+      return cue.change.seek_s && cue.at_s && std::abs(*cue.at_s - *change.seek_s) <= tolerance_s;
+    };
+    if (const auto cue = std::ranges::find_if(scene_.cues, leaps); cue != scene_.cues.end())
+      seek(*cue->change.seek_s, state_.show.timeline.paused);
   }
   if (change.playing) set_timeline(state_.show_time_s(), !*change.playing);
   make(change, 0);
 }
 
+void Simulation::obey_operator(Change change) {
+  ShowState& show = state_.show;
+  if (change.cue) {
+    obey(scene_.cues.at(*change.cue).change);
+    show.cue = change.cue;
+  }
+  const auto fade = [&](Fade& value, double goal) {
+    value = value.toward(goal, state_.time_s, change.fade_s);
+  };
+  if (change.brightness) fade(show.master_brightness, *change.brightness);
+  if (change.blackout) fade(show.master_shutter, *change.blackout ? 0 : 1);
+  // The operator can also end the darkness of a cue.
+  const bool lifts = change.blackout == false;
+  change.brightness = lifts && show.brightness.to == 0 ? std::optional(1.0) : std::nullopt;
+  if (!lifts) change.blackout.reset();
+  obey(change);
+}
+
 void Simulation::obey(const Command& command) {
-  if (const auto* change = std::get_if<Change>(&command)) return obey(*change);
+  if (const auto* change = std::get_if<Change>(&command)) return obey_operator(*change);
   ShowState& show = state_.show;
   show.rig = seating_.fingerprint;
   if (const auto* adjustment = std::get_if<display::Adjustment>(&command))
@@ -116,6 +148,7 @@ void Simulation::keep_show_of(const Simulation& before) {
         before.state_.show.layers[static_cast<std::size_t>(old - before.scene_.layers.begin())];
     show.layers[i].layout = opening_.show.layers[i].layout;
   }
+  show.brightness = show.shutter = {1};
   show.stars = opening_.show.stars;
   show.altazimuth_grid = opening_.show.altazimuth_grid;
   show.equatorial_grid = opening_.show.equatorial_grid;

@@ -156,8 +156,8 @@ void transfer_show(auto& archive, auto& show) {
   const auto numbers = [&](auto& value) { archive.numbers(value); };
   const auto whole = [&](auto& value) { archive.whole(value); };
   transfer_playhead(archive, show.timeline);
-  archive.numbers(show.brightness, show.shutter, show.stars, show.altazimuth_grid,
-                  show.equatorial_grid);
+  archive.numbers(show.brightness, show.shutter, show.master_brightness, show.master_shutter,
+                  show.stars, show.altazimuth_grid, show.equatorial_grid);
   archive.list(show.layers, max_layers, [&](auto& layer) {
     archive.numbers(layer.presence);
     transfer_playhead(archive, layer.playhead);

@@ -12,7 +12,7 @@ import { say } from "./parts.js";
  * @typedef {{visibility: number, rain: number, snow: number,
  *   cloud: {base: number, top: number, cover: number}[]}} Weather
  * @typedef {{frame: number, leader: string, rate: number, show_time: number, length: number,
- *   playing: boolean, brightness: number, blackout: boolean, pattern: string, cue: ?number,
+ *   playing: boolean, brightness: number, blackout: boolean, pattern: string, markers: number, cue: ?number,
  *   cues: Cue[], layers: Layer[], earth: ?Earth, weather: Weather, nodes: NodeStatus[],
  *   outputs: Output[]}} Status
  */

@@ -125,6 +125,7 @@ export function showStatus(status) {
   const { visibility, rain, snow, cloud } = status.weather;
   press(byId("blackout"), status.blackout);
   press(byId("align-grid"), status.pattern === "grid");
+  byId("hide-markers").hidden = status.markers === 0 || byId("show").hidden;
   setBrightness(status.brightness);
   byId("play").textContent = status.playing ? "Pause" : "Play";
   press(byId("play"), !status.playing);
@@ -149,6 +150,7 @@ export function showStatus(status) {
 
 byId("blackout").onclick = () => command({ blackout: !latest.blackout, fade: latest.blackout ? 1 : 0 });
 byId("play").onclick = () => command({ transport: latest.playing ? "pause" : "play" });
+byId("hide-markers").onclick = () => post("markers", {});
 byId("restart").onclick = () => command({ seek: 0 });
 byId("back").onclick = () => command({ seek: Math.max(0, latest.show_time - 10) });
 byId("forward").onclick = () => command({ seek: Math.max(0, latest.show_time + 10) });

@@ -25,7 +25,7 @@ struct OfflineJob {
 [[nodiscard]] std::optional<std::filesystem::path> file_of_frame(
     const std::filesystem::path& target, std::uint64_t frame);
 
-/// Those that match the pattern, whatever their numbers.
+/// Those that the pattern could have made, whatever their numbers.
 [[nodiscard]] std::vector<std::filesystem::path> frames_on_disk(
     const std::filesystem::path& pattern);
 

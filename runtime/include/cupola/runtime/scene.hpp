@@ -83,6 +83,7 @@ struct Scene {
   std::vector<Kind> kinds;
   std::vector<Layer> layers;  ///< A later one is drawn over an earlier.
   std::vector<Cue> cues;
+  std::vector<std::filesystem::path> shared_media;  ///< The files that are in no bundle.
   HostSettings host;
   std::optional<display::TrackerSpec> tracker;  ///< In place of the rig's.
   Camera camera;

@@ -94,8 +94,10 @@ constexpr std::size_t max_adjustments = 2048;
 
 struct ShowState {
   Playhead timeline;
-  Fade brightness{1};  ///< In encoded colour, so that a fade looks even.
-  Fade shutter{1};     ///< Zero is a blackout.
+  Fade brightness{1};         ///< In encoded colour, so that a fade looks even.
+  Fade shutter{1};            ///< Zero is a blackout.
+  Fade master_brightness{1};  ///< These two are the operator's, which no cue or seek changes.
+  Fade master_shutter{1};
   Fade stars{1};
   Fade altazimuth_grid;
   Fade equatorial_grid;
@@ -112,7 +114,12 @@ struct ShowState {
 
   /// What every output's light is multiplied by.
   [[nodiscard]] double light_at(double time_s) const {
-    return glm::pow(glm::clamp(brightness.at(time_s) * shutter.at(time_s), 0.0, 1.0), 2.2);
+    const double level = brightness.at(time_s) * shutter.at(time_s) * master_brightness.at(time_s) *
+                         master_shutter.at(time_s);
+    return glm::pow(glm::clamp(level, 0.0, 1.0), 2.2);
+  }
+  [[nodiscard]] bool is_blacked_out() const {
+    return master_shutter.to * shutter.to * brightness.to == 0;
   }
   bool operator==(const ShowState&) const = default;
 };

@@ -47,11 +47,14 @@ class Simulation {
   void open_show();
   void keep_show_of(const Simulation& before);
   void set_timeline(double position_s, bool paused);
-  /// Sets all that timed cues change as if the timeline had run from its start to where it is.
-  void replay_cues();
+  /// Sets all that timed cues change as if the timeline had run from its start to where it is. Cues
+  /// beyond both there and `was_s` are left alone.
+  void replay_cues(double was_s = 0);
+  void seek(double position_s, bool paused);
   void play_cues(double since_s);
   void make(const Change& change, double ago_s);
   void obey(const Change& change);
+  void obey_operator(Change change);
   void obey(const Command& command);
 
   const Scene& scene_;
