@@ -1,17 +1,29 @@
 #include "cupola/display/ray_map.hpp"
 
+#include <algorithm>
+#include <atomic>
 #include <cmath>
+#include <thread>
 
 #include "geometry/blend.hpp"
 
 namespace cupola::display {
 namespace {
 
+/// On several threads at once, if the pane is large.
 template <typename Visit>
 void for_each_pixel(const Pane& pane, Visit visit) {
-  for (int y = 0; y < pane.size.y; ++y) {
-    for (int x = 0; x < pane.size.x; ++x) visit(x, y, pane.uv_at(glm::dvec2(x, y) + 0.5));
-  }
+  std::atomic<int> next_row = 0;
+  const auto work = [&] {
+    for (int y = next_row++; y < pane.size.y; y = next_row++) {
+      for (int x = 0; x < pane.size.x; ++x) visit(x, y, pane.uv_at(glm::dvec2(x, y) + 0.5));
+    }
+  };
+  const int threads = std::min({pane.size.x * pane.size.y / 100'000,
+                                static_cast<int>(std::thread::hardware_concurrency()), 8});
+  std::vector<std::jthread> helpers;
+  while (std::ssize(helpers) + 1 < threads) helpers.emplace_back(work);
+  work();
 }
 
 class Tracer {

@@ -12,9 +12,13 @@ namespace cupola::display {
 namespace {
 
 constexpr float infinity = std::numeric_limits<float>::infinity();
-/// A tile costs a round of culling and draws whatever its size. One more must save this share of
-/// the lit pixels.
-const double tile_overhead = getenv("OH") ? atof(getenv("OH")) : 0.12;
+
+/// A tile costs a round of culling and draws whatever its size. One more must save this many
+/// texels.
+double tile_overhead(std::size_t pixels_lit) {
+  const auto lit = static_cast<double>(pixels_lit);
+  return std::clamp(45'000.0, 0.045 * lit, 0.12 * lit);
+}
 
 /// A patch as the eye sees it.
 struct Sight {
@@ -149,10 +153,8 @@ class Search {
       group.room_from_view = best_facing(sights, natural_frame(group.patches));
     }
     const Fit fit = fit_layout(survey_, layout, eye_);
-    const double overhead = tile_overhead * static_cast<double>(survey_.pixels_lit * layout.size());
+    const double overhead = tile_overhead(survey_.pixels_lit) * static_cast<double>(layout.size());
     const std::tuple cost(!fit.whole, !fit.sharp, fit.texels + overhead);
-    if (getenv("OH"))
-      printf("%zu:%.3f ", layout.size(), fit.texels / static_cast<double>(survey_.pixels_lit));
     if (best_.empty() || cost < least_cost_) {
       best_ = std::move(layout);
       least_cost_ = cost;
@@ -179,11 +181,8 @@ Layout choose_layout(const Survey& survey, glm::dvec3 eye) {
     search.try_grid(cells);
   }
   for (const float front_size : {1.0F, 0.85F, 0.7F}) search.try_cube(front_size);
-  if (getenv("OH")) {
-    printf("| ");
-    for (int n = 4; n < 8; ++n)
-      for (float m : {0.25F, 0.35F, 0.45F, 0.55F}) search.try_rosette(n, m);
-    printf("\n");
+  if (search.best().size() >= 5) {
+    for (const int sectors : {5, 6}) search.try_rosette(sectors, 0.35F);
   }
   return search.best();
 }

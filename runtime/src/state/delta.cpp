@@ -186,32 +186,73 @@ std::vector<std::byte> bytes_of(const ShowState& show) {
   return bytes;
 }
 
-SceneState applied(SceneState state, ByteReader in) {
-  state.time_s = get_finite<double>(in);
-  state.vantage = get_finite<Vantage>(in);
-  state.pattern = in.get<display::Pattern>();
-  if (static_cast<std::size_t>(state.pattern) >= display::pattern_names.size())
-    throw Malformed("its pattern is unknown");
-  if (in.get<std::uint8_t>() != 0) state.conditions = get_finite<Conditions>(in);
-  const auto count = in.get<std::uint32_t>();
-  if (count > max_entities) throw Malformed("it has more than a million entities");
-  state.entities.resize(count);
+using EntityChanges = std::vector<std::pair<std::uint32_t, EntityState>>;
+
+EntityChanges get_entities(ByteReader& in, std::span<const EntityState> before,
+                           std::uint32_t count) {
+  EntityChanges changes;
   for (auto i = in.get<std::uint32_t>(); i != end_of_list; i = in.get<std::uint32_t>()) {
     const std::uint32_t index = i & ~step_mark;
-    if (index >= count) throw Malformed("it changes an entity that does not exist");
+    if (index >= count || changes.size() == count)
+      throw Malformed("it changes an entity that does not exist");
+    EntityState& entity =
+        changes.emplace_back(index, index < before.size() ? before[index] : EntityState{}).second;
     if (i == index) {
-      get_entity(in, index, state.entities[index]);
+      get_entity(in, index, entity);
       continue;
     }
     const auto step = in.get<Step>();
     if (!std::ranges::all_of(step, [](float by) { return std::abs(by) <= longest_step; }))
       throw Malformed("an entity's step is too long");
-    state.entities[index].transform.pose = stepped(state.entities[index].transform.pose, step);
+    entity.transform.pose = stepped(entity.transform.pose, step);
   }
-  get_actors(in, state.actors);
-  if (Loading archive{in}; !in.at_end()) transfer_show(archive, state.show);
+  return changes;
+}
+
+/// All is read before anything is changed. Entities that stay as they are are not even copied.
+void take_delta(SceneState& state, ByteReader in) {
+  SceneState next{.time_s = get_finite<double>(in),
+                  .viewer = state.viewer,
+                  .entities = {},
+                  .conditions = state.conditions,
+                  .actors = state.actors,
+                  .show = state.show};
+  next.vantage = get_finite<Vantage>(in);
+  Loading archive{in};
+  archive.choice(next.pattern, display::pattern_names.size());
+  if (in.get<std::uint8_t>() != 0) next.conditions = get_finite<Conditions>(in);
+  const auto count = in.get<std::uint32_t>();
+  if (count > max_entities) throw Malformed("it has more than a million entities");
+  const EntityChanges changes = get_entities(in, state.entities, count);
+  get_actors(in, next.actors);
+  if (!in.at_end()) transfer_show(archive, next.show);
   in.expect_end();
-  return state;
+  next.entities = std::move(state.entities);
+  next.entities.resize(count);
+  for (const auto& [index, entity] : changes) next.entities[index] = entity;
+  state = std::move(next);
+}
+
+std::vector<std::byte> encode(const SceneState& before, const SceneState& after,
+                              std::span<const EntityState> entities) {
+  std::vector<std::byte> bytes;
+  bytes.reserve(1024);
+  ByteWriter out(bytes);
+  out.put(after.time_s);
+  out.put(after.vantage);
+  out.put(after.pattern);
+  const bool weather_changed = bits_of(before.conditions) != bits_of(after.conditions);
+  out.put(weather_changed);
+  if (weather_changed) out.put(after.conditions);
+  out.put(static_cast<std::uint32_t>(entities.size()));
+  const EntityState fresh;
+  for (std::uint32_t i = 0; i < entities.size(); ++i)
+    put_entity(out, i, i < before.entities.size() ? before.entities[i] : fresh, entities[i]);
+  out.put(end_of_list);
+  put_actors(bytes, before.actors, after.actors);
+  if (const std::vector<std::byte> show = bytes_of(after.show); show != bytes_of(before.show))
+    bytes.insert(bytes.end(), show.begin(), show.end());
+  return bytes;
 }
 
 }  // namespace
@@ -228,32 +269,12 @@ void round_motion(const SceneState& before, SceneState& after) {
 }
 
 std::vector<std::byte> encode_delta(const SceneState& before, const SceneState& after) {
-  std::vector<std::byte> bytes;
-  bytes.reserve(
-      1024 + sizeof(EntityState) *
-                 (after.entities.size() - std::min(after.entities.size(), before.entities.size())));
-  ByteWriter out(bytes);
-  out.put(after.time_s);
-  out.put(after.vantage);
-  out.put(after.pattern);
-  const bool weather_changed = bits_of(before.conditions) != bits_of(after.conditions);
-  out.put(weather_changed);
-  if (weather_changed) out.put(after.conditions);
-  out.put(static_cast<std::uint32_t>(after.entities.size()));
-  const EntityState fresh;
-  for (std::uint32_t i = 0; i < after.entities.size(); ++i) {
-    put_entity(out, i, i < before.entities.size() ? before.entities[i] : fresh, after.entities[i]);
-  }
-  out.put(end_of_list);
-  put_actors(bytes, before.actors, after.actors);
-  if (const std::vector<std::byte> show = bytes_of(after.show); show != bytes_of(before.show))
-    bytes.insert(bytes.end(), show.begin(), show.end());
-  return bytes;
+  return encode(before, after, after.entities);
 }
 
 void apply_delta(SceneState& state, std::span<const std::byte> delta) {
   try {
-    state = applied(state, ByteReader(delta));
+    take_delta(state, ByteReader(delta));
   } catch (const Malformed& malformed) {
     throw std::runtime_error(std::string("the show's state is unusable: ") + malformed.what() +
                              '.');
@@ -261,8 +282,23 @@ void apply_delta(SceneState& state, std::span<const std::byte> delta) {
 }
 
 std::uint64_t hash_of(const SceneState& state) {
-  const std::vector<std::byte> snapshot = encode_delta({}, state);
-  return XXH3_64bits(snapshot.data(), snapshot.size());
+  const std::vector<std::byte> rest = encode({}, state, {});
+  std::uint64_t hash = XXH3_64bits(rest.data(), rest.size());
+  // An entity has padding, which may hold anything, so some at a time are packed.
+  struct Packed {
+    Transform transform;
+    std::int32_t parent = 0;
+    std::int32_t visible = 0;
+  };
+  std::array<Packed, 64> packed;
+  for (std::span entities = state.entities; !entities.empty();) {
+    const std::size_t count = std::min(packed.size(), entities.size());
+    for (std::size_t i = 0; i < count; ++i)
+      packed[i] = {entities[i].transform, entities[i].parent, entities[i].visible ? 1 : 0};
+    hash = XXH3_64bits_withSeed(packed.data(), count * sizeof(Packed), hash);
+    entities = entities.subspan(count);
+  }
+  return hash;
 }
 
 }  // namespace cupola::runtime
