@@ -268,6 +268,8 @@ struct Peer::Parts {
       osg::Camera::Attachment& face = camera->getBufferAttachmentMap().begin()->second;
       static_cast<osg::TextureCubeMap&>(*face._texture).setTextureSize(side, side);
       face._texture->setResizeNonPowerOfTwoHint(false);
+      // Its own choice, GL_RGB, cannot be multisampled on llvmpipe.
+      face._texture->setInternalFormat(GL_RGBA8);
       face._multisampleSamples = static_cast<unsigned>(output.samples);
       camera->setViewport(0, 0, side, side);
       if (face._face != osg::TextureCubeMap::NEGATIVE_Z) continue;
