@@ -59,6 +59,7 @@ cupola_module(display
   src/rig/rig_check.cpp
   src/rig/rig_reader.cpp
   src/rig/screen_reader.cpp
+  src/rig/starter.cpp
   src/rig/viewport_reader.cpp
   src/window/controls.cpp
   src/window/glfw.cpp

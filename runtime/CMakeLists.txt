@@ -10,6 +10,10 @@ set_source_files_properties(${built_in} PROPERTIES COMPILE_OPTIONS -Wno-overleng
 cupola_module(runtime
   ${built_in}
   src/airfield/runway.cpp
+  src/application/embedding.cpp
+  src/application/gl_state.cpp
+  src/application/guest_pass.cpp
+  src/application/step.cpp
   src/assets/airliner.cpp
   src/assets/import_animation.cpp
   src/assets/import_error.cpp
@@ -99,6 +103,8 @@ cupola_module(runtime
   src/sim/particles.cpp
   src/sim/path.cpp
   src/sim/simulation.cpp
+  src/site/installation.cpp
+  src/site/site.cpp
   src/sky/atmosphere.cpp
   src/sky/daylight.cpp
   src/state/delta.cpp
@@ -116,6 +122,12 @@ target_link_libraries(cupola_runtime
           nlohmann_json::nlohmann_json PkgConfig::xxhash PkgConfig::erfa PkgConfig::geographiclib
           PkgConfig::raqm ${CMAKE_DL_LIBS})
 cupola_precompile(cupola_runtime)
+set(facts CUPOLA_VERSION="${PROJECT_VERSION}")
+foreach(feature GDAL FFMPEG CERES)
+  list(APPEND facts CUPOLA_HAS_${feature}=$<BOOL:${CUPOLA_${feature}}>)
+endforeach()
+set_source_files_properties(src/site/installation.cpp PROPERTIES
+  COMPILE_DEFINITIONS "${facts}" SKIP_PRECOMPILE_HEADERS ON)
 
 # GDAL is opened when a scene first needs it, by the name that the linker would have recorded.
 if(CUPOLA_GDAL)

@@ -1,3 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.vert *.tesc *.geom *.frag *.comp *.glsl)
 cupola_embed(${CMAKE_CURRENT_BINARY_DIR}/sources.cpp cupola::shaders source ${sources})
-cupola_module(shaders ${CMAKE_CURRENT_BINARY_DIR}/sources.cpp)
+add_library(cupola_shaders STATIC ${CMAKE_CURRENT_BINARY_DIR}/sources.cpp)
+add_library(cupola::shaders ALIAS cupola_shaders)
+target_include_directories(cupola_shaders PUBLIC include)
+cupola_library(cupola_shaders)

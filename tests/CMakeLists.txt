@@ -131,11 +131,25 @@ cupola_tests(console ALONE
   LIBRARIES PkgConfig::httplib)
 add_dependencies(console_tests cupola)
 
+cupola_tests(library
+  SOURCES
+    library/drawing_test.cpp
+    library/programs_test.cpp
+    library/schema_test.cpp
+    library/update_test.cpp
+  LIBRARIES cupola::runtime GLEW::GLEW OpenGL::OpenGL)
+add_dependencies(library_tests cupola_installables
+  cupola-example-flock cupola-example-minimal cupola-example-volume)
+# A test builds it against an installed tree. This is for the warnings and the linter.
+add_library(consumer OBJECT library/consumer/consumer.cpp)
+target_link_libraries(consumer PRIVATE cupola::runtime)
+cupola_strict(consumer)
+
 add_library(xr_faults MODULE headset/faults.cpp)
 cupola_strict(xr_faults)
 cupola_tests(headset ALONE SOURCES headset/headset_test.cpp LIBRARIES cupola::runtime)
 target_compile_definitions(headset_tests PRIVATE CUPOLA_XR_FAULTS="$<TARGET_FILE:xr_faults>")
-add_dependencies(headset_tests cupola xr_faults)
+add_dependencies(headset_tests cupola cupola-example-minimal xr_faults)
 
 # These read real files from ../shared/data, and are skipped without them.
 cupola_tests(corpus SOURCES corpus/calibrations_test.cpp corpus/captures_test.cpp

@@ -16,36 +16,40 @@ target_include_directories(cupola_console PUBLIC .)
 target_link_libraries(cupola_console
   PUBLIC cupola::runtime nlohmann_json::nlohmann_json spdlog::spdlog
   PRIVATE PkgConfig::httplib)
-cupola_strict(cupola_console)
+cupola_library(cupola_console)
 
-add_executable(cupola
+cupola_module(program
   cupola/check.cpp
   cupola/command_line.cpp
+  cupola/describe.cpp
   cupola/doctor.cpp
   cupola/export.cpp
   cupola/failure.cpp
   cupola/import.cpp
+  cupola/init.cpp
   cupola/keygen.cpp
   cupola/launch.cpp
   cupola/launching/child.cpp
   cupola/launching/launcher.cpp
   cupola/launching/leash.cpp
   cupola/launching/ssh.cpp
-  cupola/main.cpp
   cupola/preview.cpp
   cupola/probe.cpp
+  cupola/program.cpp
   cupola/render.cpp
   cupola/run.cpp
   cupola/signals.cpp
-  cupola/site.cpp
   cupola/status.cpp
   cupola/stop.cpp
   cupola/visiting.cpp)
-target_compile_definitions(cupola PRIVATE CUPOLA_VERSION="${PROJECT_VERSION}")
-target_link_libraries(cupola PRIVATE cupola_console CLI11::CLI11)
-cupola_strict(cupola)
-cupola_precompile(cupola <spdlog/spdlog.h>)
+target_compile_definitions(cupola_program PRIVATE CUPOLA_VERSION="${PROJECT_VERSION}")
+target_link_libraries(cupola_program PUBLIC cupola::runtime PRIVATE cupola_console CLI11::CLI11)
+cupola_precompile(cupola_program <spdlog/spdlog.h>)
 
-add_executable(cupola-example-host examples/cigi_host.cpp)
-target_link_libraries(cupola-example-host PRIVATE cupola::runtime)
-cupola_strict(cupola-example-host)
+add_executable(cupola cupola/main.cpp)
+target_link_libraries(cupola PRIVATE cupola::program)
+cupola_strict(cupola)
+
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(examples)
+endif()

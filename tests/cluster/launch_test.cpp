@@ -160,8 +160,8 @@ TEST_F(Ssh, TheDoctorExaminesEachMachineAndNamesWhatIsWrong) {
   ASSERT_EQ(nodes.size(), 3U);
   for (const auto& node : nodes) {
     EXPECT_EQ(node.at("reachable"), true);
-    EXPECT_EQ("cupola " + node.at("version").get<std::string>() + '\n',
-              run_cupola({"--version"}).out);
+    EXPECT_THAT(run_cupola({"--version"}).out,
+                testing::StartsWith("cupola " + node.at("version").get<std::string>() + '\n'));
     EXPECT_THAT(node.at("gl_version").get<std::string>(), testing::StartsWith("4."));
     EXPECT_GT(node.at("round_trip_ms"), 0);
   }

@@ -145,6 +145,22 @@ TEST_F(Headsets, TheCompositorShowsTheSceneUprightInDepthAndEncodedOnceAndSoDoes
   EXPECT_GT(spot(eye_of(read_png(scratch / "out/a.png"), 1), 0).z, 100);
 }
 
+TEST_F(Headsets, AnApplicationsOwnDrawingReachesBothEyesAndAWallBesideThem) {
+  const Monado monado;
+  const fs::path rig = rig_of({headset + "[[output]]\nname = 'wall'\n" + wall});
+  Process show(Monado::client({"run", rig, "--headless", "--stats", scratch / "stats", "--capture",
+                               scratch / "out"},
+                              {}, example("minimal")),
+               monado.environment());
+  ASSERT_TRUE(draws("a")) << show.err();
+  const Picture photograph = monado.photograph();
+  EXPECT_THAT(stop(show).err, testing::Not(HasSubstr("OpenGL error")));
+  // Its triangles are greener the higher they are.
+  for (const int side : {0, 1})
+    EXPECT_LT(spot(eye_of(photograph, side), 1).y, photograph.size.y / 2);
+  EXPECT_GT(count_colours(read_png(scratch / "out/wall.png")), 20U);
+}
+
 TEST_F(Headsets, TheWallsGoOnWhileItsRuntimeIsPausedOrKilledAndItComesBack) {
   for (const bool leads : {true, false}) {
     Monado monado;

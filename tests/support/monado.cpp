@@ -58,8 +58,9 @@ void Monado::set(const Puppet& puppet) const {
   std::ofstream(scratch_ / "puppet", std::ios::binary | std::ios::app) << packet.str();
 }
 
-Words Monado::client(const Words& arguments, const Words& loader_options) {
-  return Words{script(), "client"} + loader_options + cupola(arguments);
+Words Monado::client(const Words& arguments, const Words& loader_options,
+                     const std::string& program) {
+  return Words{script(), "client"} + loader_options + Words{program} + arguments;
 }
 
 Words Monado::environment(const XServer* display) const {

@@ -33,7 +33,8 @@ class Monado {
   void set(const Puppet& puppet) const;
 
   /// The built program, with these options for the dynamic loader.
-  [[nodiscard]] static Words client(const Words& arguments, const Words& loader_options = {});
+  [[nodiscard]] static Words client(const Words& arguments, const Words& loader_options = {},
+                                    const std::string& program = CUPOLA_PROGRAM);
   [[nodiscard]] Words environment(const XServer* display = nullptr) const;
   [[nodiscard]] Picture photograph() const { return screen_.screenshot(); }
 

@@ -52,6 +52,11 @@ class Process {
 /// The command line of the built program.
 [[nodiscard]] Words cupola(const Words& arguments);
 
+/// The built program of tools/examples/<name>.cpp.
+[[nodiscard]] inline std::string example(const std::string& name) {
+  return CUPOLA_PROGRAM "-example-" + name;
+}
+
 inline Outcome run_cupola(const Words& arguments, const Words& environment = {}) {
   return Process(cupola(arguments), environment).wait();
 }

@@ -62,7 +62,7 @@ std::string Troupe::name_of(std::size_t node) { return {static_cast<char>('a' + 
 Words Troupe::options() const { return {"--headless", "--stats", scratch / "stats"}; }
 
 Process& Troupe::start(std::size_t node, const std::optional<Words>& more) {
-  const Words command = cupola({"run", rig(), "--node", name_of(node)}) + options() +
+  const Words command = Words{program, "run", rig(), "--node", name_of(node)} + options() +
                         more.value_or(Words{"--scene", scene()});
   return nodes_.at(node).emplace((network_ != nullptr ? network_->on(node) : Words{}) + command);
 }

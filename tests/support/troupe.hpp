@@ -55,6 +55,7 @@ class Troupe {
   [[nodiscard]] std::string inconsistency(bool divided = false) const;
 
   Scratch scratch;
+  std::string program = CUPOLA_PROGRAM;
 
  private:
   const Network* network_;

@@ -9,13 +9,27 @@ function(cupola_strict target)
   endif()
 endfunction()
 
-# The library cupola::<name>. Other modules see its include/ and never its src/.
+# For code that goes into a shared library. Nothing is to replace its functions, so they can still be
+# inlined.
+function(cupola_library target)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  cupola_strict(${target})
+endfunction()
+
+# The library cupola::<name>. It is shared, so that its users need none of its dependencies' headers.
+# Other modules see its include/ and never its src/.
 function(cupola_module name)
-  add_library(cupola_${name} STATIC ${ARGN})
+  add_library(cupola_${name} SHARED ${ARGN})
   add_library(cupola::${name} ALIAS cupola_${name})
-  target_include_directories(cupola_${name} PUBLIC include PRIVATE src)
+  target_include_directories(cupola_${name}
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE src)
   target_compile_features(cupola_${name} PUBLIC cxx_std_20)
-  cupola_strict(cupola_${name})
+  set_target_properties(cupola_${name} PROPERTIES EXPORT_NAME ${name}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  target_link_options(cupola_${name} PRIVATE LINKER:-Bsymbolic-functions)
+  cupola_library(cupola_${name})
 endfunction()
 
 # Generates `output`, which defines `std::string_view <space>::<function>(std::string_view name)`:

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "cupola/display/detail/toml_reader.hpp"
+#include "cupola/runtime/installation.hpp"
 
 #include "commands.hpp"
 #include "option_types.hpp"
@@ -24,8 +25,17 @@ display::Pose parse_camera(const std::string& text) {
   return {{v[0], v[1], v[2]}, display::rotation_from_degrees({v[3], v[4], v[5]})};
 }
 
+/// The option's own value is replaced, so the processes that this one starts get the same file.
+auto finding(runtime::Shipped kind) {
+  return [kind](const std::string& name) {
+    return name.empty() ? name : runtime::find_named(kind, name).string();
+  };
+}
+
 void add_rig(CLI::App& command, RigChoice& rig, Invocation& invocation) {
-  add_text(command, "RIG", rig.file, "A rig file, or any format that Cupola imports")
+  add_text(command, "RIG", rig.file,
+           "A rig file, a shipped rig's name, or any format that Cupola imports")
+      ->transform(finding(runtime::Shipped::rigs))
       ->required()
       ->type_name("");
   add_number(command, "--scale", rig.scale, 0.001, 1.0, "Shrink every output by this factor")
@@ -50,7 +60,8 @@ void add_detail(CLI::App& command, runtime::ViewOptions& view) {
 
 void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view) {
   add_text(command, "--scene", scene.file,
-           "A scene file, a model, a film or a picture; by default the demo")
+           "A scene file or shipped name, a model, a film or a picture; by default the demo")
+      ->transform(finding(runtime::Shipped::scenes))
       ->type_name("FILE");
   add_choice<runtime::Layout>(command, "--layout", view.layout,
                               {runtime::layout_names.begin(), runtime::layout_names.end()},
@@ -82,7 +93,7 @@ void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view)
                                "Show a test pattern in place of the scene");
 }
 
-void add_key(CLI::App& command, KeyChoice& key) {
+void add_key(CLI::App& command, runtime::KeyChoice& key) {
   CLI::Option* file =
       add_text(command, "--key", key.file, "The cluster key; by default the rig's, or the user's")
           ->type_name("FILE");
@@ -279,6 +290,7 @@ void add_check(CLI::App& app, Check& check, Invocation& invocation) {
   CLI::App& command =
       add_command(app, "check", "Validate a rig without OpenGL", check.rig, invocation);
   add_text(command, "--scene", check.scene.file, "Also validate this scene or model")
+      ->transform(finding(runtime::Shipped::scenes))
       ->type_name("FILE");
   command.add_flag("--json", check.json, "Report as JSON");
   command.callback([&] { invocation.command = check; });
@@ -362,11 +374,80 @@ void add_export(CLI::App& app, Export& wanted, Invocation& invocation) {
   command.callback([&] { invocation.command = wanted; });
 }
 
+glm::ivec2 parse_size(const std::string& text) {
+  const std::vector<std::string> sides = CLI::detail::split(text, 'x');
+  if (sides.size() != 2) throw CLI::ValidationError("--size", "it is written as in 1920x1200");
+  return {number_in("--size", sides[0], 16, 8192), number_in("--size", sides[1], 16, 8192)};
+}
+
+void add_init(CLI::App& app, Init& init, Invocation& invocation) {
+  CLI::App& command = *app.add_subcommand("init", "Write a rig for a dome or a wall of monitors");
+  CLI::Option* named = add_text(command, "FILE", init.file, "By default rig.toml")->type_name("");
+  add_text(command, "--out", init.file, "The same")->type_name("FILE")->excludes(named);
+  const std::array for_dome{
+      add_number(command, "--radius", init.dome.radius_m, 0.25, 100.0, "Of a dome; by default 5")
+          ->type_name("METRES"),
+      add_number(command, "--projectors", init.dome.projectors, 1, display::max_starter_projectors,
+                 "That light it; by default 5")
+          ->type_name("N"),
+      add_number(command, "--tilt", init.dome.tilt_deg, -90.0, 90.0,
+                 "Positive lowers its front rim")
+          ->type_name("DEGREES")};
+  const std::array for_wall{
+      add_number(command, "--rows", init.wall.rows, 1, 32, "Of monitors")->type_name("N"),
+      add_number(command, "--columns", init.wall.columns, 1, 32, "Of monitors")->type_name("N"),
+      add_number(command, "--diagonal", init.wall.diagonal_inches, 1.0, 500.0,
+                 "Of one monitor; by default 27")
+          ->type_name("INCHES"),
+      add_number(command, "--bezel", init.wall.bezel_m, 0.0, 1.0, "On each side; by default 0.008")
+          ->type_name("METRES")};
+  command
+      .add_option_function<std::string>(
+          "--size", [&init](const std::string& text) { init.size = parse_size(text); },
+          "The pixels of one projector or monitor")
+      ->type_name("WxH");
+  command.add_flag("--force", init.force, "Replace a rig that is there already");
+  command.callback([&, for_dome, for_wall] {
+    const auto is_given = [](const CLI::Option* option) { return option->count() > 0; };
+    init.is_dome = std::ranges::any_of(for_dome, is_given);
+    if (init.is_dome == std::ranges::any_of(for_wall, is_given))
+      throw CLI::ValidationError(
+          "Give either --radius and --projectors for a dome, or --rows and --columns for monitors");
+    invocation.command = init;
+  });
+}
+
+std::vector<CommandUsage> usage_of(const CLI::App& app) {
+  std::vector<CommandUsage> usage;
+  const auto is_shown = [](const auto* it) { return !it->get_group().empty(); };
+  for (const CLI::App* command : app.get_subcommands(is_shown)) {
+    usage.push_back({command->get_name(), command->get_description(), {}});
+    for (const CLI::Option* option : command->get_options(is_shown)) {
+      if (option == command->get_help_ptr()) continue;
+      usage.back().options.push_back({option->get_name(),
+                                      option->get_expected_max() > 0 ? option->get_type_name() : "",
+                                      option->get_description()});
+    }
+  }
+  return usage;
+}
+
+/// For the build, which makes the manual page and the completion with it.
+void add_describe(CLI::App& app, Describe& describe, Invocation& invocation) {
+  CLI::App& command = *app.add_subcommand("describe")->group("");
+  add_choice<Describe::As>(command, "--as", describe.as, {"manual", "completion"}, "");
+  command.callback([&] {
+    describe.commands = usage_of(app);
+    invocation.command = describe;
+  });
+}
+
 }  // namespace
 
 std::optional<Invocation> parse_command_line(int argc, const char* const* argv) {
-  CLI::App app("One simulated world, in step, on any arrangement of screens.", "cupola");
-  app.set_version_flag("--version", "cupola " CUPOLA_VERSION);
+  CLI::App app("One simulated world, in step, on any arrangement of screens.",
+               argc > 0 ? std::filesystem::path(argv[0]).filename() : "cupola");
+  app.set_version_flag("--version", version_text());
   app.require_subcommand(1);
   app.get_formatter()->column_width(36);
   Invocation invocation;
@@ -382,6 +463,8 @@ std::optional<Invocation> parse_command_line(int argc, const char* const* argv) 
   Render render;
   Import to_import;
   Export to_export;
+  Init init;
+  Describe describe;
   add_run(app, run, invocation);
   add_replay(app, run, invocation);
   add_launch(app, launch, invocation);
@@ -395,6 +478,8 @@ std::optional<Invocation> parse_command_line(int argc, const char* const* argv) 
   add_render(app, render, invocation);
   add_import(app, to_import, invocation);
   add_export(app, to_export, invocation);
+  add_init(app, init, invocation);
+  add_describe(app, describe, invocation);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& answered) {
@@ -407,7 +492,8 @@ std::optional<Invocation> parse_command_line(int argc, const char* const* argv) 
           {}, fmt::format("{}.\n  See cupola {} --help.", error.what(), chosen[0]->get_name()));
     }
     display::detail::Names names;
-    for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+    const std::vector<CommandUsage> usage = usage_of(app);
+    for (const CommandUsage& command : usage) names.push_back(command.name);
     throw display::InputError({}, argc < 2
                                       ? app.help()
                                       : fmt::format("unknown command \"{}\". {}", argv[1],

@@ -8,12 +8,12 @@
 
 #include "cupola/display/exchange.hpp"
 #include "cupola/display/rig_check.hpp"
+#include "cupola/display/starter.hpp"
 #include "cupola/runtime/node.hpp"
 #include "cupola/runtime/offline.hpp"
 
 #include "console/console.hpp"
 #include "launching/ssh.hpp"
-#include "site.hpp"
 
 // One struct and one function for each subcommand. A function that returns has succeeded.
 namespace cupola::tool {
@@ -55,7 +55,7 @@ struct Run {
   std::optional<std::string> node;
   runtime::RunOptions options;
   ConsoleChoice console;
-  KeyChoice key;
+  runtime::KeyChoice key;
   std::optional<std::filesystem::path> cache;
   std::vector<std::string> arguments;  ///< All that were given, for the nodes that this starts.
   bool leashed = false;                ///< A launcher has started it.
@@ -70,18 +70,18 @@ struct Launch {
 
 struct Status {
   RigChoice rig;
-  KeyChoice key;
+  runtime::KeyChoice key;
   bool json = false;
 };
 
 struct Stop {
   RigChoice rig;
-  KeyChoice key;
+  runtime::KeyChoice key;
 };
 
 struct Doctor {
   RigChoice rig;
-  KeyChoice key;
+  runtime::KeyChoice key;
   SshChoice ssh;
   std::optional<std::filesystem::path> cache;
   bool headless = false;
@@ -139,6 +139,33 @@ struct Export {
   bool force = false;
 };
 
+struct Init {
+  std::filesystem::path file = "rig.toml";
+  bool is_dome = false;
+  display::DomePlan dome;
+  display::WallPlan wall;
+  std::optional<glm::ivec2> size;
+  bool force = false;
+};
+
+struct OptionUsage {
+  std::string name;
+  std::string value;  ///< What stands for it, as in "FILE" or "low|high". Empty for a flag.
+  std::string help;
+};
+
+struct CommandUsage {
+  std::string name;
+  std::string help;
+  std::vector<OptionUsage> options;
+};
+
+struct Describe {
+  enum class As { manual, completion };
+  As as = As::manual;
+  std::vector<CommandUsage> commands;
+};
+
 void execute(Run run);
 void execute(const Launch& launch);
 void execute(const Status& status);
@@ -151,6 +178,13 @@ void execute(const Preview& preview);
 void execute(const Render& render);
 void execute(const Import& command);
 void execute(const Export& command);
+void execute(const Init& init);
+void execute(const Describe& describe);
+
+[[nodiscard]] std::string version_text();
+
+/// Throws `display::InputError` rather than replace another rig, unless it is forced to.
+void write_new_rig(const std::filesystem::path& file, const std::string& text, bool force);
 
 /// Throws `display::InputError`.
 void require_distinct_ports(const display::Rig& rig);
@@ -162,7 +196,7 @@ void log_warnings(const std::vector<std::string>& warnings);
 
 struct Invocation {
   std::variant<Run, Launch, Status, Stop, Doctor, Keygen, Check, Probe, Preview, Render, Import,
-               Export>
+               Export, Init, Describe>
       command;
   bool verbose = false;
 };

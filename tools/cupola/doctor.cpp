@@ -54,11 +54,11 @@ void examine_graphics(const std::vector<display::OutputSpec>& outputs, bool head
 /// The part that runs on the node's machine. It answers at the node's address until dismissed.
 void examine_this_machine(const Doctor& doctor) {
   say("version", CUPOLA_VERSION);
-  const net::Store store(doctor.cache.value_or(usual_cache()));
+  const net::Store store(doctor.cache.value_or(runtime::usual_cache()));
   const Parcel parcel = receive_parcel(store);
   const display::Rig rig = doctor.rig.adapt(*runtime::load_rig(parcel.manifest.rig, store).value);
   const std::size_t node = display::find_node(rig, *doctor.node);
-  choose_display(rig.nodes[node], doctor.remote);
+  runtime::choose_display(rig.nodes[node], doctor.remote);
 
   Json found{{"monitors", Json::array()}, {"problems", Json::array()}};
   std::vector<display::OutputSpec> outputs;
@@ -159,7 +159,7 @@ void execute(const Doctor& doctor) {
   const display::Rig rig = doctor.rig.adapt(*loaded.value);
   require_distinct_ports(rig);
   const Parcel parcel{doctor.key.for_rig(rig), {loaded.bundle, {}}};
-  const net::Store store(doctor.cache.value_or(usual_cache()));
+  const net::Store store(doctor.cache.value_or(runtime::usual_cache()));
   runtime::deposit(loaded.bundle, store);
 
   std::deque<Patient> patients;

@@ -8,7 +8,7 @@
 namespace cupola::tool {
 
 void execute(const Keygen& keygen) {
-  const std::filesystem::path file = keygen.file.value_or(usual_key_file());
+  const std::filesystem::path file = keygen.file.value_or(runtime::usual_key_file());
   std::error_code ignored;
   if (!keygen.force && std::filesystem::exists(file, ignored)) {
     throw display::InputError(

@@ -19,7 +19,7 @@ void execute(const Launch& launch) {
                   .remote = true,
                   .restarts = rig.cluster.survives_follower,
                   .parcel = {key, {loaded.bundle, {}}},
-                  .store = net::Store(run.cache.value_or(usual_cache()))};
+                  .store = net::Store(run.cache.value_or(runtime::usual_cache()))};
   runtime::Manifest& manifest = plan.parcel.manifest;
   if (run.scene.file) manifest.scene = runtime::load_scene(run.scene.file).bundle;
   // A node that is started again gets the same files, whatever has been edited since.

@@ -60,7 +60,7 @@ void supervise(const Run& run, const runtime::Loaded<display::Rig>& loaded,
                   .nodes = {},
                   .restarts = rig.cluster.survives_follower,
                   .parcel = {run.options.key, {loaded.bundle, {}}},
-                  .store = net::Store(run.cache.value_or(usual_cache()))};
+                  .store = net::Store(run.cache.value_or(runtime::usual_cache()))};
   runtime::deposit(loaded.bundle, plan.store);
   for (const std::string& name : names) {
     const auto command = [&](std::vector<std::string> words) {
@@ -78,9 +78,9 @@ void supervise(const Run& run, const runtime::Loaded<display::Rig>& loaded,
 
 void be_node(Run run, runtime::NodeFiles files) {
   const std::size_t node = display::find_node(*files.rig.value, *run.node);
-  choose_display(files.rig.value->nodes[node], run.remote);
+  runtime::choose_display(files.rig.value->nodes[node], run.remote);
   if (!files.store && (files.rig.value->nodes.size() > 1 || run.replay))
-    files.store.emplace(run.cache.value_or(usual_cache()));
+    files.store.emplace(run.cache.value_or(runtime::usual_cache()));
   if (run.replay) {
     run.options.replay = std::make_shared<runtime::Recording>(*run.replay);
     if (!run.options.quiet) log_warnings(run.options.replay->warnings());
@@ -137,7 +137,8 @@ void execute(Run run) {
   if (run.remote) fcntl(STDERR_FILENO, F_SETFL, O_NONBLOCK);
   if (run.sent) {
     say("version", CUPOLA_VERSION);
-    const Parcel parcel = receive_parcel(files.store.emplace(run.cache.value_or(usual_cache())));
+    const Parcel parcel =
+        receive_parcel(files.store.emplace(run.cache.value_or(runtime::usual_cache())));
     files.rig = runtime::load_rig(parcel.manifest.rig, *files.store);
     if (!parcel.manifest.scene.main.empty()) files.sent_scene = parcel.manifest.scene;
     run.options.key = parcel.key;

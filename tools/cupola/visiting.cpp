@@ -6,7 +6,7 @@
 
 namespace cupola::tool {
 
-net::Roster roster_of(const RigChoice& rig, const KeyChoice& key) {
+net::Roster roster_of(const RigChoice& rig, const runtime::KeyChoice& key) {
   const display::Rig read = rig.read();
   if (read.nodes.front().host.empty()) {
     throw display::InputError(

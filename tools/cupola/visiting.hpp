@@ -21,7 +21,7 @@ struct Answer {
 };
 
 /// Throws `display::InputError` for a rig whose node has no address.
-[[nodiscard]] net::Roster roster_of(const RigChoice& rig, const KeyChoice& key);
+[[nodiscard]] net::Roster roster_of(const RigChoice& rig, const runtime::KeyChoice& key);
 
 /// Visits the node, and does `more` there once it has answered.
 [[nodiscard]] Answer ask(const net::Roster& roster, std::size_t node,

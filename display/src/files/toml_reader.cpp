@@ -81,6 +81,8 @@ std::string suggestion(std::string_view wrong, const Names& known) {
 
 namespace {
 
+thread_local KeyLog* key_log = nullptr;
+
 struct Document {
   toml::table root;
   std::string file;
@@ -94,11 +96,19 @@ struct Document {
 
 }  // namespace
 
+KeyLog::KeyLog() { key_log = this; }
+KeyLog::~KeyLog() { key_log = nullptr; }
+
 struct Table::View {
   std::shared_ptr<const Document> document;
   const toml::table* table;
   std::string label;  ///< How messages speak of this table.
   int line;
+  std::string path{};  ///< Only while there is a `KeyLog`.
+
+  std::string path_of(std::string_view key) const {
+    return key_log == nullptr ? "" : fmt::format("{}{}{}", path, path.empty() ? "" : ".", key);
+  }
 
   Table child(const toml::table& inner, std::string_view key, bool listed) const {
     std::string name = fmt::format(fmt::runtime(listed ? "[[{}]]" : "[{}]"), key);
@@ -106,7 +116,8 @@ struct Table::View {
       name = fmt::format("{} \"{:.64}\"", key, given->get());
     }
     const int start = line_of(inner.source());
-    return Table(std::make_shared<View>(View{document, &inner, name, start > 0 ? start : line}));
+    return Table(std::make_shared<View>(
+        View{document, &inner, name, start > 0 ? start : line, path_of(key)}));
   }
 };
 
@@ -131,7 +142,13 @@ Table Table::parse(std::string_view text, const std::string& file, int newest_fo
   return root;
 }
 
+void Table::note(std::string_view key, const char* type) const {
+  if (key_log != nullptr) key_log->types[view_->path_of(key)].insert(type);
+}
+
 void Table::allow(const Names& keys) const {
+  for (std::size_t i = 0; key_log != nullptr && i < keys.size(); ++i)
+    key_log->allowed.insert(view_->path_of(keys[i]));
   const toml::key* first = nullptr;
   for (const auto& [key, value] : *view_->table) {
     if (std::ranges::find(keys, key.str()) != keys.end()) continue;
@@ -158,6 +175,7 @@ void Table::require(std::string_view key) const {
 }
 
 bool Table::flag(std::string_view key, bool fallback) const {
+  note(key, "boolean");
   const toml::node* node = view_->table->get(key);
   if (node == nullptr) return fallback;
   if (!node->is_boolean()) {
@@ -167,6 +185,7 @@ bool Table::flag(std::string_view key, bool fallback) const {
 }
 
 std::string Table::text(std::string_view key, Fallback<std::string> fallback) const {
+  note(key, "string");
   if (fallback && !has(key)) return *fallback;
   require(key);
   const toml::node& node = *view_->table->get(key);
@@ -185,6 +204,7 @@ std::string Table::moment(std::string_view key) const {
 }
 
 std::vector<std::string> Table::texts(std::string_view key) const {
+  note(key, "array");
   const toml::node* node = view_->table->get(key);
   if (node == nullptr) return {};
   if (!node->is_array() || !node->is_homogeneous<std::string>()) {
@@ -219,37 +239,45 @@ std::vector<double> Table::numbers(std::string_view key, std::size_t count, Rang
 }
 
 double Table::number(std::string_view key, Range range, Fallback<double> fallback) const {
+  note(key, "number");
   return fallback && !has(key) ? *fallback : numbers(key, 1, range, false)[0];
 }
 
 int Table::integer(std::string_view key, Range range, Fallback<int> fallback) const {
+  note(key, "integer");
   return fallback && !has(key) ? *fallback : static_cast<int>(numbers(key, 1, range, true)[0]);
 }
 
 glm::dvec2 Table::vec2(std::string_view key, Range range, Fallback<glm::dvec2> fallback) const {
+  note(key, "array");
   if (fallback && !has(key)) return *fallback;
   const auto values = numbers(key, 2, range, false);
   return {values[0], values[1]};
 }
 
 glm::dvec3 Table::vec3(std::string_view key, Range range, Fallback<glm::dvec3> fallback) const {
+  note(key, "array");
   if (fallback && !has(key)) return *fallback;
   const auto values = numbers(key, 3, range, false);
   return {values[0], values[1], values[2]};
 }
 
 glm::ivec2 Table::ivec2(std::string_view key, Range range) const {
+  note(key, "array");
   const auto values = numbers(key, 2, range, true);
   return {values[0], values[1]};
 }
 
 glm::ivec3 Table::ivec3(std::string_view key, Range range) const {
+  note(key, "array");
   const auto values = numbers(key, 3, range, true);
   return {values[0], values[1], values[2]};
 }
 
 std::size_t Table::choice(std::string_view key, const Names& options,
                           Fallback<std::size_t> fallback) const {
+  for (std::size_t i = 0; key_log != nullptr && i < options.size(); ++i)
+    key_log->choices[view_->path_of(key)].emplace(options[i]);
   if (fallback && !has(key)) return *fallback;
   const std::string given = text(key);
   const auto found = std::ranges::find(options, given);
@@ -260,6 +288,7 @@ std::size_t Table::choice(std::string_view key, const Names& options,
 }
 
 Table Table::table(std::string_view key) const {
+  note(key, "object");
   static const toml::table empty;
   const toml::node* node = view_->table->get(key);
   if (node != nullptr && !node->is_table()) {
@@ -270,6 +299,7 @@ Table Table::table(std::string_view key) const {
 }
 
 std::vector<Table> Table::tables(std::string_view key, std::size_t most) const {
+  note(key, "array");
   const toml::node* node = view_->table->get(key);
   if (node == nullptr) return {};
   const toml::array* array = node->as_array();

@@ -54,9 +54,12 @@ auto shape_of(const display::HeadsetSpec& spec) {
 
 // The thread owns a share of this, since it is left behind if the runtime never lets it go.
 struct HeadsetThread::Shared {
-  Shared(std::size_t own_node, std::unique_ptr<display::Context> own_context, Culling own_culling,
-         bool is_sole)
-      : node(own_node), context(std::move(own_context)), culling(own_culling), sole(is_sole) {}
+  Shared(std::size_t own_node, std::unique_ptr<display::Context> own_context,
+         ViewOptions own_options, bool is_sole)
+      : node(own_node),
+        context(std::move(own_context)),
+        options(std::move(own_options)),
+        sole(is_sole) {}
 
   template <typename Change>
   void update(Change change) {
@@ -82,7 +85,7 @@ struct HeadsetThread::Shared {
   void run() {
     context->make_current();
     try {
-      WearersView view(node, culling);
+      WearersView view(node, options);
       keep_connected(view);
     } catch (const std::exception& error) {
       if (!sole) spdlog::error("the headset is given up: {}", error.what());
@@ -195,7 +198,7 @@ struct HeadsetThread::Shared {
 
   const std::size_t node;
   std::unique_ptr<display::Context> context;
-  const Culling culling;
+  const ViewOptions options;
   const bool sole;
 
   std::mutex mutex;
@@ -213,8 +216,8 @@ struct HeadsetThread::Shared {
 };
 
 HeadsetThread::HeadsetThread(std::size_t node, std::unique_ptr<display::Context> context,
-                             Culling culling, bool sole)
-    : shared_(std::make_shared<Shared>(node, std::move(context), culling, sole)),
+                             const ViewOptions& view, bool sole)
+    : shared_(std::make_shared<Shared>(node, std::move(context), view, sole)),
       thread_([shared = shared_] { shared->run(); }) {}
 
 HeadsetThread::~HeadsetThread() { finish(); }

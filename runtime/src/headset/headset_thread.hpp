@@ -27,8 +27,8 @@ struct HeadsetReport {
 class HeadsetThread {
  public:
   /// `context` is current nowhere. `sole` leaves a first failure to the caller to tell of.
-  HeadsetThread(std::size_t node, std::unique_ptr<display::Context> context, Culling culling,
-                bool sole);
+  HeadsetThread(std::size_t node, std::unique_ptr<display::Context> context,
+                const ViewOptions& view, bool sole);
   ~HeadsetThread();
 
   /// The headset draws the newest that it has been given.

@@ -22,9 +22,9 @@ void WearersView::load(const Content& content, double pixel_angle) {
   queries_.reset();
   content_ = content;
   const Scene& scene = *content_.scene.value;
-  renderer_.emplace(scene, culling_,
+  renderer_.emplace(scene, options_.culling,
                     Detail{content.quality, pixel_angle, false, content.has_any_weather(), true,
-                           true, staging_of(*content.rig.value, scene)});
+                           true, staging_of(*content.rig.value, scene), options_.application});
   queries_.emplace(scene);
 }
 

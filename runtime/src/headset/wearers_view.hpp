@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cupola/runtime/node.hpp"
 #include "cupola/runtime/queries.hpp"
 
 #include "content/content.hpp"
@@ -18,7 +19,8 @@ struct Glimpse {
 /// The world as one headset draws it. It needs a current OpenGL context throughout its life.
 class WearersView {
  public:
-  WearersView(std::size_t node, Culling culling) : node_(node), culling_(culling) {}
+  /// `options` must outlive this.
+  WearersView(std::size_t node, const ViewOptions& options) : node_(node), options_(options) {}
 
   /// Slow, if the scene or the rig is new.
   void load(const Content& content, double pixel_angle);
@@ -38,7 +40,7 @@ class WearersView {
   void add_pointer(const Pose& pose, double size_m);
 
   std::size_t node_;
-  Culling culling_;
+  const ViewOptions& options_;
   Content content_;
   std::optional<Renderer> renderer_;
   std::optional<Queries> queries_;

@@ -35,6 +35,7 @@ std::unique_ptr<Simulation> Director::simulate(const Content& content,
   auto made = std::make_unique<Simulation>(*content.scene.value, *content.rig.value,
                                            options_.view.camera, pattern);
   made->overrule(options_.view.time, options_.view.visibility_m, options_.view.layout);
+  made->host(options_.view.application);
   return made;
 }
 

@@ -196,6 +196,7 @@ void Loader::advance() {
         Detail detail = detail_for(rig, scene, next->content.quality);
         detail.waits_for_content = options_.fixed_step;
         detail.any_weather = next->content.has_any_weather();
+        detail.application = options_.view.application;
         next->scenery->build(rig, outputs_of(rig, settings_.self), scene, options_.view.culling,
                              detail, rehearsal, options_.holds_rate);
       });

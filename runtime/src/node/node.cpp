@@ -78,7 +78,7 @@ class Node {
     if (options_.trace) display::detail::prepare_directory(options_.trace->parent_path());
     if (options_.statistics_directory)
       statistics_.emplace(*options_.statistics_directory, name_of(settings_.self));
-    stage_.emplace(*files_.rig.value, settings_.self, options_.headless, options_.view.culling);
+    stage_.emplace(*files_.rig.value, settings_.self, options_.headless, options_.view);
     loader_.emplace(files_, options_, settings_, cluster_, *stage_);
     reach(Milestone::loaded);
   }
@@ -327,9 +327,12 @@ std::vector<display::Picture> render_outputs(const display::Rig& rig, const Scen
   std::vector<std::size_t> all(rig.outputs.size());
   std::iota(all.begin(), all.end(), 0);
   Scenery scenery(all.empty() ? nullptr : std::make_unique<display::HeadlessContext>());
-  scenery.build(rig, all, scene, view.culling, detail_for(rig, scene, view.quality));
+  Detail detail = detail_for(rig, scene, view.quality);
+  detail.application = view.application;
+  scenery.build(rig, all, scene, view.culling, detail);
   Simulation simulation(scene, rig, view.camera, view.pattern);
   simulation.overrule(view.time, view.visibility_m, view.layout);
+  simulation.host(view.application);
   scenery.draw(simulation.step(view.start_s));
   std::vector<display::Picture> pictures;
   for (const display::Output& output : scenery.outputs()) pictures.push_back(output.read_picture());

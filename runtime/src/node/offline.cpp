@@ -15,12 +15,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
+Detail detail_of(const display::Rig& rig, const Scene& scene, const ViewOptions& view) {
+  Detail detail = detail_for(rig, scene, view.quality);
+  detail.application = view.application;
+  return detail;
+}
+
 /// An output of any size, as parts of which only one at a time has tiles.
 class Mosaic {
  public:
   Mosaic(const display::Rig& rig, const Scene& scene, const OfflineJob& job)
       : size_(rig.outputs.at(job.output).size),
-        renderer_(scene, job.view.culling, detail_for(rig, scene, job.view.quality)) {
+        renderer_(scene, job.view.culling, detail_of(rig, scene, job.view)) {
     // A tile can be larger than what it serves.
     const int side = std::max(2, std::min(job.part_side, display::largest_texture_side() / 4) & ~1);
     for (int y = 0; y < size_.y; y += side) {
@@ -121,6 +127,7 @@ bool render_offline(const display::Rig& rig, const Scene& scene, const OfflineJo
   Simulation simulation(scene, rig, job.view.camera, job.view.pattern);
   simulation.overrule(job.view.time, job.view.visibility_m, job.view.layout);
   simulation.leave_unattended();
+  simulation.host(job.view.application);
   const int channels = has_sound(scene) ? rig.sound.channels : 0;
   Mixer mixer(scene.layers, channels);
   std::optional<FilmWriter> film;

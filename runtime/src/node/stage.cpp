@@ -18,11 +18,11 @@ bool is_one_headset(const display::Rig& rig) {
   return rig.nodes.size() == 1 && rig.outputs.empty() && !rig.headsets.empty();
 }
 
-Stage::Stage(const display::Rig& rig, std::size_t node, bool headless, Culling culling)
+Stage::Stage(const display::Rig& rig, std::size_t node, bool headless, const ViewOptions& view)
     : node_(node), headless_(headless) {
   if (!specs_in(rig).empty()) first_ = make_scenery(rig);
   if (display::headset_of(rig, node) != nullptr)
-    headset_.emplace(node, make_context(rig), culling, is_one_headset(rig));
+    headset_.emplace(node, make_context(rig), view, is_one_headset(rig));
   open_windows(rig);
 }
 

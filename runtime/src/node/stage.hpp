@@ -21,7 +21,7 @@ namespace cupola::runtime {
 class Stage {
  public:
   /// Opens the node's windows, so that a machine which cannot draw says so at once.
-  Stage(const display::Rig& rig, std::size_t node, bool headless, Culling culling);
+  Stage(const display::Rig& rig, std::size_t node, bool headless, const ViewOptions& view);
   ~Stage();
 
   /// With a context if the node has outputs in this rig, and not yet built. Throws

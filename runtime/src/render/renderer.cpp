@@ -5,6 +5,7 @@
 
 #include "cupola/display/rig_check.hpp"
 
+#include "application/guest_pass.hpp"
 #include "render/actor_pass.hpp"
 #include "render/blended_pass.hpp"
 #include "render/culler.hpp"
@@ -106,6 +107,7 @@ struct Renderer::Parts {
     if (!scene.lights.empty() ||
         std::ranges::any_of(scene.kinds, [](const Kind& kind) { return !kind.lights.empty(); }))
       light_points.emplace(scene, lighting.defines());
+    if (detail.application.prepare) guest.emplace(detail.application);
   }
 
   Culling culling;
@@ -125,6 +127,7 @@ struct Renderer::Parts {
   std::optional<TerrainPass> terrain;
   std::optional<StarPass> stars;
   std::optional<LightPointPass> light_points;
+  std::optional<GuestPass> guest;
   std::vector<Run> runs = runs_of(opaque, materials);
   Culler culler{opaque, meshes};
   DepthPyramid pyramid;
@@ -237,6 +240,7 @@ void Renderer::begin_frame(const SceneState& state) {
   Parts& p = *parts_;
   p.enter(Phase::media);
   p.layers.begin_frame(state);
+  if (p.guest) p.guest->begin_frame(state);
   if (!p.shows_world()) return;
   p.enter(Phase::prepare);
   const std::vector<PlacedEntity> entities = place_entities(state);
@@ -299,6 +303,10 @@ void Renderer::Parts::draw_world(const display::TileView& tile) {
 
 void Renderer::draw(const display::TileView& tile) {
   if (parts_->shows_world()) parts_->draw_world(tile);
+  if (parts_->guest && !parts_->layers.covers_all()) {
+    parts_->enter(Phase::opaque);
+    parts_->guest->draw(tile);
+  }
   parts_->enter(Phase::layers);
   parts_->layers.draw(tile);
   parts_->enter(Phase::warp);

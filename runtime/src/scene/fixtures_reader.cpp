@@ -74,9 +74,8 @@ Emitter read_emitter(const Table& table, const NameIndex& entities, const Scene&
 
 LightGroup read_lights(const Table& table, const NameIndex& entities, const Scene& scene,
                        display::detail::Names more) {
-  more.insert(more.end(), {"parent", "position", "geodetic", "orientation", "color", "intensity",
-                           "aim", "beam", "period", "flash", "delay", "sequence", "only_by_night",
-                           "on_ground", "grid", "scatter"});
+  more.insert(more.end(), {"position", "orientation", "color", "intensity", "aim", "beam", "period",
+                           "flash", "delay", "sequence", "only_by_night", "on_ground", "grid"});
   table.allow(more);
   refuse_together(table, "scatter", {"grid", "parent", "sequence"});
   require_earth(table, "scatter", scene);
@@ -140,7 +139,10 @@ void read_runway(const Table& table, Scene& scene, std::vector<Pad>& pads) {
 void read_fixtures(const Table& root, const NameIndex& entities, Scene& scene) {
   std::size_t points = 0;
   for (const Table& table : root.tables("light", max_fixtures)) {
-    points += scene.lights.emplace_back(read_lights(table, entities, scene)).points.size();
+    points +=
+        scene.lights
+            .emplace_back(read_lights(table, entities, scene, {"parent", "geodetic", "scatter"}))
+            .points.size();
     if (points > max_light_points)
       table.fail({}, fmt::format("this brings the scene to {} light points, and the limit is {}.",
                                  points, max_light_points));

@@ -42,10 +42,13 @@ std::vector<std::uint16_t> read_dis_type(const Table& table) {
 
 Kind read_kind(const Table& table, const NameIndex& models, const NameIndex& entities,
                const Scene& scene) {
-  table.allow({"model", "cigi", "dis", "position", "orientation", "scale", "parts", "light"});
-  if (!table.has("cigi") && !table.has("dis"))
-    table.fail({}, R"(a kind needs the entity type that it stands for, in "cigi" or "dis".)");
+  table.allow(
+      {"name", "model", "cigi", "dis", "position", "orientation", "scale", "parts", "light"});
+  if (!table.has("cigi") && !table.has("dis") && !table.has("name"))
+    table.fail(
+        {}, R"(a kind needs the entity type that it stands for, in "cigi" or "dis", or a "name".)");
   Kind kind{static_cast<std::uint32_t>(models.find(table, "model")), read_transform(table, scene)};
+  kind.name = table.text("name", "");
   if (table.has("cigi")) kind.cigi_type = read_word(table, "cigi");
   if (table.has("dis")) kind.dis_type = read_dis_type(table);
   for (const Table& part : table.tables("parts", max_parts_of_actor / 2)) {
@@ -102,7 +105,9 @@ void read_hosts(const Table& root, const NameIndex& models, const NameIndex& ent
 
   std::set<std::uint16_t> cigi_types;
   std::set<std::vector<std::uint16_t>> dis_types;
-  for (const Table& entry : root.tables("kind", max_kinds)) {
+  const std::vector<Table> kinds = root.tables("kind", max_kinds);
+  (void)NameIndex(kinds, "kind");
+  for (const Table& entry : kinds) {
     const Kind& kind = scene.kinds.emplace_back(read_kind(entry, models, entities, scene));
     if (kind.cigi_type && !cigi_types.insert(*kind.cigi_type).second)
       entry.fail("cigi", "an earlier kind has the same CIGI type.");

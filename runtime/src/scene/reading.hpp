@@ -65,7 +65,7 @@ void read_model(const Table& table, const std::filesystem::path& file, Scene& sc
 void read_runway(const Table& table, Scene& scene, std::vector<Pad>& pads);
 /// It allows the table `more` keys, for the caller to read.
 [[nodiscard]] LightGroup read_lights(const Table& table, const NameIndex& entities,
-                                     const Scene& scene, display::detail::Names more = {});
+                                     const Scene& scene, display::detail::Names more);
 /// `[host]`, `[tracker]` and `[[kind]]`.
 void read_hosts(const Table& root, const NameIndex& models, const NameIndex& entities,
                 Scene& scene);

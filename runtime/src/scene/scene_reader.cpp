@@ -81,8 +81,9 @@ class SceneReader {
     read_layers(root, file_, scene_);
     read_cues(root, scene_);
     const bool is_empty = scene_.entities.empty() && scene_.lights.empty() &&
-                          scene_.emitters.empty() && !scene_.earth && !root.has("sky");
-    scene_.has_world = !is_empty || scene_.layers.empty();
+                          scene_.emitters.empty() && !scene_.earth && !root.has("sky") &&
+                          !root.has("kind");
+    scene_.has_world = root.flag("draw_world", !is_empty || scene_.layers.empty());
     if (is_empty && scene_.has_world) {
       scene_.warnings.push_back(
           display::located({file_.string()}, "this scene has nothing in it but the sky."));
@@ -211,10 +212,10 @@ Scene parse_scene(std::string_view text, const std::filesystem::path& file) {
     root.fail("output",
               "this is a rig, not a scene. The rig comes first, and the scene after --scene.");
   }
-  root.allow({"format",        "sun",     "sky",    "fog",   "camera",  "model",
-              "path",          "entity",  "city",   "earth", "terrain", "wind",
-              "precipitation", "cloud",   "runway", "light", "lamp",    "emitter",
-              "host",          "tracker", "kind",   "media", "overlay", "cue"});
+  root.allow({"format", "sun",     "sky",   "fog",       "camera", "model",         "path",
+              "entity", "city",    "earth", "terrain",   "wind",   "precipitation", "cloud",
+              "runway", "light",   "lamp",  "emitter",   "host",   "tracker",       "kind",
+              "media",  "overlay", "cue",   "draw_world"});
   return SceneReader(root, file).take();
 }
 

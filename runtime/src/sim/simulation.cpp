@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "application/step.hpp"
 #include "show/changes.hpp"
 #include "sim/flight.hpp"
 
@@ -101,7 +102,10 @@ void Simulation::resume(const SceneState& state) {
   state_.time_s = state.time_s;
   state_.show = state.show;
   stepped_ = true;
+  if (update_) state_.entities = state.entities;
+  auto update = std::exchange(update_, {});
   const Pose unflown = step(state.time_s).vantage.place;
+  update_ = std::move(update);
   const Pose& room = state.vantage.place;
   // Another machine's mathematics library may round differently.
   flying_ =
@@ -109,7 +113,7 @@ void Simulation::resume(const SceneState& state) {
       glm::length(room.rotation - unflown.rotation) > 1e-9;
   flying_ = flying_ && !held_camera_;
   state_ = state;
-  state_.actors.clear();
+  std::erase_if(state_.actors, [](const Actor& actor) { return actor.source() != Actor::program; });
 }
 
 void Simulation::move_room(const Pose& pose) {
@@ -131,11 +135,20 @@ void Simulation::move_room(const Pose& pose) {
 void Simulation::go_on_from(const Simulation& before, const display::Rig& rig_before,
                             const display::Rig& rig) {
   keep_show_of(before);
+  if (update_) carry_creations(before.scene_, before.state_, scene_, state_);
   if (rig_before.fingerprint != rig.fingerprint) carry_adjustments(rig_before, rig, state_.show);
   if (!before.flying_) return;
   flying_ = true;
   state_.vantage.place = before.state_.vantage.place;
   speed_m_s_ = before.speed_m_s_;
+}
+
+bool Simulation::run_update(const display::Controls& controls, double step_s) {
+  if (!update_) return false;
+  Step step(scene_, state_, controls, state_.show.timeline.paused ? 0 : step_s);
+  update_(step, state_.shared);
+  vet_update(scene_, state_);
+  return step.has_placed_room();
 }
 
 const SceneState& Simulation::step(double time_s, const display::Controls& controls,
@@ -158,10 +171,13 @@ const SceneState& Simulation::step(double time_s, const display::Controls& contr
 
   speed_m_s_ = std::clamp(speed_m_s_ * std::pow(1.25, controls.speed_steps), 1e-6, 1e9);
   Pose& place = state_.vantage.place;
-  if (!flying_ || controls.reset)
+  if (update_ && !flying_) place = held_camera_.value_or(cued_camera(time_s, show_time_s));
+  // An application that places the room has the controls to itself.
+  const bool placed = run_update(controls, step_s) && !held_camera_;
+  if (!placed && (!flying_ || controls.reset))
     place = held_camera_ ? *held_camera_ : cued_camera(time_s, show_time_s);
-  flying_ = !held_camera_ && !controls.reset && (flying_ || steers(controls));
-  if (flying_ && steers(controls)) {
+  flying_ = placed || (!held_camera_ && !controls.reset && (flying_ || steers(controls)));
+  if (!placed && flying_ && steers(controls)) {
     const glm::dvec3 up = scene_.earth ? scene_.earth->up_at(place.position) : glm::dvec3(0, 1, 0);
     place = fly(place, controls, speed_m_s_, step_s, up);
   }

@@ -1,9 +1,9 @@
 // A delta is the time, the vantage, the pattern, the conditions if they have changed, and the
 // number of entities. Then for each entity that changed come its index, a byte that says which
 // fields follow, and those fields; or else its index with a mark, and a step in floats. Then come
-// the number of actors, and each that changed, whole, after its index. Last comes the show, whole,
-// if it has changed. Numbers are sent bit for bit. Recordings hold deltas, so a change here is a
-// new format.
+// the number of actors, and each that changed, whole or as a step, after its index. Then comes the
+// show, whole, if it or the shared state has changed, and last that, whole, if it has. Numbers are
+// sent bit for bit. Recordings hold deltas, so a change here is a new format.
 
 #include <algorithm>
 #include <utility>
@@ -52,6 +52,18 @@ Pose stepped(const Pose& from, const Step& step) {
   auto numbers = std::bit_cast<PoseNumbers>(from);
   for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] += step[i];
   return std::bit_cast<Pose>(numbers);
+}
+
+void take_step(ByteReader& in, Pose& pose) {
+  const auto step = in.get<Step>();
+  if (!std::ranges::all_of(step, [](float by) { return std::abs(by) <= longest_step; }))
+    throw Malformed("an entity's step is too long");
+  pose = stepped(pose, step);
+}
+
+void round_step(const Pose& was, Pose& now) {
+  if (glm::distance(was.position, now.position) < longest_step)
+    now = stepped(was, step_between(was, now));
 }
 
 void put_entity(ByteWriter& out, std::uint32_t index, const EntityState& before,
@@ -122,8 +134,18 @@ void put_actors(std::vector<std::byte>& bytes, std::span<const Actor> before,
   std::vector<std::byte> now;
   for (std::uint32_t i = 0; i < after.size(); ++i) {
     put_actor(now, after[i]);
-    if (i < before.size()) put_actor(was, before[i]);
-    if (i < before.size() && was == now) continue;
+    if (i < before.size()) {
+      put_actor(was, before[i]);
+      if (was == now) continue;
+      Actor moved = before[i];
+      const Step step = step_between(moved.transform.pose, after[i].transform.pose);
+      moved.transform.pose = stepped(moved.transform.pose, step);
+      if (put_actor(was, moved); was == now) {
+        out.put(i | step_mark);
+        out.put(step);
+        continue;
+      }
+    }
     out.put(i);
     bytes.insert(bytes.end(), now.begin(), now.end());
   }
@@ -135,8 +157,12 @@ void get_actors(ByteReader& in, std::vector<Actor>& actors) {
   if (count > max_actors) throw Malformed("it has more than 65,536 actors");
   actors.resize(count);
   for (auto i = in.get<std::uint32_t>(); i != end_of_list; i = in.get<std::uint32_t>()) {
-    if (i >= count) throw Malformed("it changes an actor that does not exist");
-    Actor& actor = actors[i];
+    if ((i & ~step_mark) >= count) throw Malformed("it changes an actor that does not exist");
+    Actor& actor = actors[i & ~step_mark];
+    if ((i & step_mark) != 0) {
+      take_step(in, actor.transform.pose);
+      continue;
+    }
     actor = {in.get<std::uint64_t>(), in.get<std::uint32_t>(), get_finite<Transform>(in),
              get_finite<double>(in),  get_finite<double>(in),  in.get<std::uint64_t>()};
     const auto parts = in.get<std::uint32_t>();
@@ -197,14 +223,7 @@ EntityChanges get_entities(ByteReader& in, std::span<const EntityState> before,
       throw Malformed("it changes an entity that does not exist");
     EntityState& entity =
         changes.emplace_back(index, index < before.size() ? before[index] : EntityState{}).second;
-    if (i == index) {
-      get_entity(in, index, entity);
-      continue;
-    }
-    const auto step = in.get<Step>();
-    if (!std::ranges::all_of(step, [](float by) { return std::abs(by) <= longest_step; }))
-      throw Malformed("an entity's step is too long");
-    entity.transform.pose = stepped(entity.transform.pose, step);
+    i == index ? get_entity(in, index, entity) : take_step(in, entity.transform.pose);
   }
   return changes;
 }
@@ -226,7 +245,11 @@ void take_delta(SceneState& state, ByteReader in) {
   const EntityChanges changes = get_entities(in, state.entities, count);
   get_actors(in, next.actors);
   if (!in.at_end()) transfer_show(archive, next.show);
+  const bool shares_anew = !in.at_end();
+  if (shares_anew) next.shared = in.get_list<std::vector<std::byte>>();
+  if (next.shared.size() > max_shared_bytes) throw Malformed("its shared state is too large");
   in.expect_end();
+  if (!shares_anew) next.shared = std::move(state.shared);
   next.entities = std::move(state.entities);
   next.entities.resize(count);
   for (const auto& [index, entity] : changes) next.entities[index] = entity;
@@ -250,8 +273,11 @@ std::vector<std::byte> encode(const SceneState& before, const SceneState& after,
     put_entity(out, i, i < before.entities.size() ? before.entities[i] : fresh, entities[i]);
   out.put(end_of_list);
   put_actors(bytes, before.actors, after.actors);
-  if (const std::vector<std::byte> show = bytes_of(after.show); show != bytes_of(before.show))
+  const bool shares_anew = before.shared != after.shared;
+  if (const std::vector<std::byte> show = bytes_of(after.show);
+      shares_anew || show != bytes_of(before.show))
     bytes.insert(bytes.end(), show.begin(), show.end());
+  if (shares_anew) out.put_list(after.shared);
   return bytes;
 }
 
@@ -262,9 +288,11 @@ void round_motion(const SceneState& before, SceneState& after) {
     const Pose& was = before.entities[i].transform.pose;
     Pose& now = after.entities[i].transform.pose;
     // What only moves is short enough as it is.
-    if (was.rotation == now.rotation || !(glm::distance(was.position, now.position) < longest_step))
-      continue;
-    now = stepped(was, step_between(was, now));
+    if (was.rotation != now.rotation) round_step(was, now);
+  }
+  for (std::size_t i = 0; i < std::min(before.actors.size(), after.actors.size()); ++i) {
+    if (before.actors[i].id == after.actors[i].id)
+      round_step(before.actors[i].transform.pose, after.actors[i].transform.pose);
   }
 }
 

@@ -55,6 +55,7 @@ struct Kind {
   std::map<std::uint32_t, std::uint32_t> parts{};  ///< Nodes of the model, by the host's numbers.
   std::vector<Component> part_components{};
   std::vector<Component> light_components{};
+  std::string name{};  ///< By which an application creates one.
 };
 
 /// Every scene that is read from a file has these three kinds first. Recordings hold kinds by

@@ -10,6 +10,7 @@
 #include "cupola/net/frame.hpp"
 #include "cupola/runtime/bundle.hpp"
 #include "cupola/runtime/renderer.hpp"
+#include "cupola/runtime/site.hpp"
 
 namespace cupola::runtime {
 
@@ -23,6 +24,7 @@ struct ViewOptions {
   std::optional<double> visibility_m{};
   Quality quality = Quality::medium;  ///< All nodes take that of the one that starts the show.
   std::optional<Layout> layout{};     ///< Of a bare film or picture, in place of the guess.
+  Hooks application{};
 };
 
 /// What a node is started with. A follower fetches whatever the leader's show has instead.
@@ -82,6 +84,23 @@ struct RunOptions {
 /// Is that node of the rig until the show ends or it leaves. Throws `net::ClusterError` for trouble
 /// between nodes, and `std::runtime_error` for this node's own, of which the others are told.
 void run_node(const NodeFiles& files, std::size_t node, const RunOptions& options);
+
+/// A node and its files, as the command line would name them.
+struct NodeChoice {
+  std::filesystem::path rig;
+  std::string node{};                            ///< By default the first.
+  std::optional<std::filesystem::path> scene{};  ///< By default the application's, or the demo.
+  KeyChoice key{};
+  std::optional<std::filesystem::path> cache{};
+};
+
+/// Reads the files, and is that node. It also throws `display::InputError`. Unlike the program, it
+/// starts no other process and catches no signal.
+void run_node(const NodeChoice& choice, RunOptions options);
+
+/// A file in `cache` with the scene that an application has when none is named. None for the demo.
+[[nodiscard]] std::optional<std::filesystem::path> scene_file_of(
+    const Hooks& application, const std::filesystem::path& cache);
 
 /// One frame of every output of the rig, drawn in this process without windows or network.
 [[nodiscard]] std::vector<display::Picture> render_outputs(const display::Rig& rig,

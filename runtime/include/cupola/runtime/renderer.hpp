@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "cupola/display/output.hpp"
+#include "cupola/runtime/application.hpp"
 #include "cupola/runtime/scene.hpp"
 #include "cupola/runtime/timing.hpp"
 
@@ -37,6 +38,9 @@ struct Detail {
   /// Draws the show's brightness and blackout itself, for a headset, which has no warp pass.
   bool dims = false;
   Staging staging{};
+  /// If it draws, it does so over the world and under the layers. Each frame's state must then last
+  /// until its tiles are drawn.
+  Hooks application{};
 };
 
 /// The one pixel angle for all of a rig: that of its main outputs, where they are coarse.

@@ -6,6 +6,7 @@
 
 #include "cupola/display/controls.hpp"
 #include "cupola/display/rig.hpp"
+#include "cupola/runtime/application.hpp"
 #include "cupola/runtime/scene.hpp"
 
 namespace cupola::runtime {
@@ -21,6 +22,9 @@ class Simulation {
   /// Puts these in place of the scene's own. The layout is that of its first layer.
   void overrule(std::optional<Moment> time, std::optional<double> visibility_m,
                 std::optional<Layout> layout = {});
+
+  /// The following steps call its update, once paths have moved and before the camera does.
+  void host(const Hooks& application) { update_ = application.update; }
 
   /// Timed cues then neither pause nor seek, since nobody is there to go on.
   void leave_unattended() { attended_ = false; }
@@ -44,6 +48,9 @@ class Simulation {
   [[nodiscard]] Pose scene_camera(double show_time_s) const;
   [[nodiscard]] Pose cued_camera(double time_s, double show_time_s) const;
 
+  /// True if it has placed the room.
+  bool run_update(const display::Controls& controls, double step_s);
+
   void open_show();
   void keep_show_of(const Simulation& before);
   void set_timeline(double position_s, bool paused);
@@ -59,6 +66,7 @@ class Simulation {
 
   const Scene& scene_;
   std::optional<Pose> held_camera_;
+  decltype(Hooks::update) update_;
   display::Rig seating_;  ///< Only its viewer, its placement of the scene and its fingerprint.
   Pose camera_pose_;
   double speed_m_s_;

@@ -91,6 +91,7 @@ struct Actor {
 
 constexpr std::size_t max_actors = 65'536;
 constexpr std::size_t max_parts_of_actor = 256;
+constexpr std::size_t max_shared_bytes = std::size_t{4} << 20;
 
 struct SceneState {
   double time_s = 0;  ///< It never stops or goes back.
@@ -102,6 +103,7 @@ struct SceneState {
   Vantage vantage{};
   std::vector<Actor> actors{};
   ShowState show{};
+  std::vector<std::byte> shared{};  ///< An application's own.
 
   /// What moves paths, animations, the sky and films. It is `time_s` until a show is paused or
   /// wound.
@@ -120,9 +122,9 @@ struct PlacedEntity {
 
 [[nodiscard]] std::vector<PlacedEntity> place_entities(const SceneState& state);
 
-/// Rounds how far each entity has moved and turned since `before` to seven digits, which lets a
-/// delta give it in 32 bytes. The error does not add up, since each step starts from the last
-/// result.
+/// Rounds how far each entity and actor has moved and turned since `before` to seven digits, which
+/// lets a delta give it in 32 bytes. The error does not add up, since each step starts from the
+/// last result.
 void round_motion(const SceneState& before, SceneState& after);
 
 /// What turns `before` into `after`, exactly. An entity that has not changed takes no bytes.

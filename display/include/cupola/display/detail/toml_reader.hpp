@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,6 +25,20 @@ struct Range {
 
 /// A sentence that offers the nearest of `known` in place of `wrong`, or else lists them.
 [[nodiscard]] std::string suggestion(std::string_view wrong, const Names& known);
+
+/// While it lives, it notes what the readers on this thread accept, by paths such as
+/// "output.window.position". The tests hold the JSON Schemas against that.
+class KeyLog {
+ public:
+  KeyLog();
+  KeyLog(const KeyLog&) = delete;
+  KeyLog& operator=(const KeyLog&) = delete;
+  ~KeyLog();
+
+  std::set<std::string> allowed;
+  std::map<std::string, std::set<std::string>> types;  ///< As JSON Schema names them.
+  std::map<std::string, std::set<std::string>> choices;
+};
 
 /// A strict view of one TOML table. Whatever is wrong throws an `InputError` with its file and
 /// line. A getter with no fallback requires its key.
@@ -83,6 +98,7 @@ class Table {
   [[nodiscard]] std::vector<double> numbers(std::string_view key, std::size_t count, Range range,
                                             bool whole) const;
   void require(std::string_view key) const;
+  void note(std::string_view key, const char* type) const;
 
   std::shared_ptr<const View> view_;
 };

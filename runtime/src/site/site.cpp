@@ -1,4 +1,4 @@
-#include "site.hpp"
+#include "cupola/runtime/site.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -9,7 +9,7 @@
 
 #include "cupola/display/detail/files.hpp"
 
-namespace cupola::tool {
+namespace cupola::runtime {
 namespace {
 
 namespace fs = std::filesystem;
@@ -69,4 +69,4 @@ void choose_display(const display::NodeSpec& node, bool through_ssh) {
   if (through_ssh) setenv("DISPLAY", ":0", 0);
 }
 
-}  // namespace cupola::tool
+}  // namespace cupola::runtime

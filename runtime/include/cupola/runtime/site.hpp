@@ -7,10 +7,10 @@
 #include "cupola/net/member.hpp"
 
 // What a machine brings to a cluster: its key, its cache and its display.
-namespace cupola::tool {
+namespace cupola::runtime {
 
 struct KeyChoice {
-  std::optional<std::filesystem::path> file;
+  std::optional<std::filesystem::path> file{};
   bool insecure = false;
 
   /// The key that the rig's links are to use: this choice's, the rig's, or if it has an address
@@ -25,4 +25,4 @@ struct KeyChoice {
 /// Sets DISPLAY to the node's own. A login through SSH has none, so there it is by default ":0".
 void choose_display(const display::NodeSpec& node, bool through_ssh);
 
-}  // namespace cupola::tool
+}  // namespace cupola::runtime

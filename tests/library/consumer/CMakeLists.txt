@@ -1,0 +1,12 @@
+# An application of somebody else's. With -DCUPOLA_URL it fetches Cupola, and otherwise it finds it.
+cmake_minimum_required(VERSION 3.25)
+project(consumer LANGUAGES CXX)
+if(CUPOLA_URL)
+  include(FetchContent)
+  FetchContent_Declare(cupola GIT_REPOSITORY ${CUPOLA_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(cupola)
+else()
+  find_package(cupola 0.1 REQUIRED)
+endif()
+add_executable(consumer consumer.cpp)
+target_link_libraries(consumer PRIVATE cupola::runtime)

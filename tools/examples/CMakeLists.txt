@@ -1,0 +1,15 @@
+# It also builds on its own, against an installed Cupola.
+cmake_minimum_required(VERSION 3.25)
+project(cupola_examples LANGUAGES CXX)
+if(PROJECT_IS_TOP_LEVEL)
+  find_package(cupola REQUIRED)
+endif()
+find_package(OpenGL REQUIRED COMPONENTS OpenGL)
+
+foreach(name flock host minimal volume)
+  add_executable(cupola-example-${name} ${name}.cpp)
+  target_link_libraries(cupola-example-${name} PRIVATE cupola::program OpenGL::OpenGL)
+  if(COMMAND cupola_strict)
+    cupola_strict(cupola-example-${name})
+  endif()
+endforeach()
