@@ -3,6 +3,7 @@ project(cupola VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CUPOLA_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(CUPOLA_WERROR "Treat compiler warnings as errors" OFF)
+option(CUPOLA_UNITY "Compile the sources of each directory together" ON)
 option(CUPOLA_FUZZ "Build the libFuzzer targets, which need Clang" OFF)
 set(CUPOLA_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
@@ -14,9 +15,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
   find_program(CUPOLA_CCACHE ccache)
   if(CUPOLA_CCACHE)
-    # So that it caches what uses a precompiled header, and does not preprocess each file twice.
-    set(CMAKE_CXX_COMPILER_LAUNCHER
-      env CCACHE_SLOPPINESS=pch_defines,time_macros CCACHE_DEPEND=1 ${CUPOLA_CCACHE})
+    # So that it does not preprocess each file twice.
+    set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_DEPEND=1 ${CUPOLA_CCACHE})
   endif()
 endif()
 set(CMAKE_CXX_STANDARD 20)

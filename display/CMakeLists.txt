@@ -76,11 +76,10 @@ target_link_libraries(cupola_display
   PRIVATE cupola::shaders GLEW::GLEW OpenGL::OpenGL OpenGL::EGL glfw PNG::PNG spdlog::spdlog
           tomlplusplus::tomlplusplus PkgConfig::stb PkgConfig::xxhash PkgConfig::zip pugixml::pugixml
           nlohmann_json::nlohmann_json OpenXR::openxr_loader OpenGL::GLX X11::X11)
-cupola_precompile(cupola_display)
 
 # Ceres's solver for small problems is all in headers, so nothing is linked.
 if(CUPOLA_CERES)
   set_source_files_properties(src/align/solver.cpp PROPERTIES
-    COMPILE_DEFINITIONS CUPOLA_CERES SKIP_PRECOMPILE_HEADERS ON)
+    COMPILE_DEFINITIONS CUPOLA_CERES)
   target_include_directories(cupola_display SYSTEM PRIVATE ${CERES_INCLUDE_DIR} ${eigen_INCLUDE_DIRS})
 endif()

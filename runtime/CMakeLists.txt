@@ -121,20 +121,19 @@ target_link_libraries(cupola_runtime
   PRIVATE assimp::assimp meshoptimizer::meshoptimizer GLEW::GLEW OpenGL::OpenGL spdlog::spdlog
           nlohmann_json::nlohmann_json PkgConfig::xxhash PkgConfig::erfa PkgConfig::geographiclib
           PkgConfig::raqm ${CMAKE_DL_LIBS})
-cupola_precompile(cupola_runtime)
 set(facts CUPOLA_VERSION="${PROJECT_VERSION}")
 foreach(feature GDAL FFMPEG CERES)
   list(APPEND facts CUPOLA_HAS_${feature}=$<BOOL:${CUPOLA_${feature}}>)
 endforeach()
 set_source_files_properties(src/site/installation.cpp PROPERTIES
-  COMPILE_DEFINITIONS "${facts}" SKIP_PRECOMPILE_HEADERS ON)
+  COMPILE_DEFINITIONS "${facts}")
 
 # GDAL is opened when a scene first needs it, by the name that the linker would have recorded.
 if(CUPOLA_GDAL)
   file(REAL_PATH ${gdal_LINK_LIBRARIES} gdal_file)
   string(REGEX MATCH "libgdal\\.so\\.[0-9]+" gdal_name ${gdal_file})
   set_source_files_properties(src/terrain/dataset.cpp PROPERTIES
-    COMPILE_DEFINITIONS CUPOLA_GDAL_LIBRARY="${gdal_name}" SKIP_PRECOMPILE_HEADERS ON)
+    COMPILE_DEFINITIONS CUPOLA_GDAL_LIBRARY="${gdal_name}")
   target_include_directories(cupola_runtime SYSTEM PRIVATE ${gdal_INCLUDE_DIRS})
 endif()
 
@@ -143,7 +142,7 @@ if(CUPOLA_FFMPEG)
   target_sources(cupola_runtime PRIVATE src/media/ffmpeg.cpp src/media/film.cpp
     src/media/film_writer.cpp src/media/sound_device.cpp src/media/sound_track.cpp)
   set_source_files_properties(src/media/without_ffmpeg.cpp PROPERTIES
-    COMPILE_DEFINITIONS CUPOLA_FFMPEG SKIP_PRECOMPILE_HEADERS ON)
+    COMPILE_DEFINITIONS CUPOLA_FFMPEG)
   target_include_directories(cupola_runtime SYSTEM PRIVATE ${ffmpeg_INCLUDE_DIRS})
   target_link_libraries(cupola_runtime PRIVATE asound)
 endif()

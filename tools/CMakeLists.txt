@@ -44,7 +44,6 @@ cupola_module(program
   cupola/visiting.cpp)
 target_compile_definitions(cupola_program PRIVATE CUPOLA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cupola_program PUBLIC cupola::runtime PRIVATE cupola_console CLI11::CLI11)
-cupola_precompile(cupola_program <spdlog/spdlog.h>)
 
 add_executable(cupola cupola/main.cpp)
 target_link_libraries(cupola PRIVATE cupola::program)

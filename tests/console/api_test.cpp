@@ -137,9 +137,9 @@ TEST_F(Console, BeyondLoopbackItNeedsATokenAndSoDoesOsc) {
   send({"/cupola/blackout", "T"});
   EXPECT_TRUE(node.logs("does not have the token"));
   send({"/cupola/" + token + "/pattern/grid"});
-  EXPECT_TRUE(eventually([&] {
-    return get(token).find(R"("blackout":false,"pattern":"grid")") != std::string::npos;
-  }));
+  EXPECT_TRUE(
+      eventually([&] { return get(token).find(R"("pattern":"grid")") != std::string::npos; }));
+  EXPECT_THAT(get(token), HasSubstr(R"("blackout":false)"));
 }
 
 TEST_F(Console, OscDrivesTheShow) {

@@ -77,7 +77,7 @@ TEST_F(Programs, AnInstalledTreeCanBeMovedRunAndBuiltAgainst) {
   fs::rename(scratch / "first", prefix);
   EXPECT_THAT(succeed({prefix / "bin/cupola", "check", "dome5"}),
               HasSubstr(prefix / "share/cupola/configs/rigs/dome5.toml"));
-  for (const fs::path header : fs::recursive_directory_iterator(prefix / "include")) {
+  for (const fs::directory_entry& header : fs::recursive_directory_iterator(prefix / "include")) {
     if (fs::is_directory(header)) continue;
     EXPECT_THAT(contents(header),
                 Not(testing::ContainsRegex("include <(asio|GL|assimp|spdlog|fmt)")))

@@ -72,8 +72,8 @@ Outcome validate(const std::string& kind, const Words& files) {
 
 Words shipped(const std::string& kind) {
   Words files;
-  for (const fs::path file : fs::directory_iterator(project_file("configs/" + kind)))
-    files.push_back(file);
+  for (const fs::directory_entry& file : fs::directory_iterator(project_file("configs/" + kind)))
+    files.push_back(file.path());
   return files;
 }
 

@@ -124,7 +124,8 @@ TEST_F(OwnSimulation, MistakesAreNamed) {
   };
   EXPECT_THAT(failure([](Step& step) { step.create(1, "crat"); }),
               HasSubstr(R"("crat", which the scene lacks. Did you mean "crate"?)"));
-  EXPECT_THAT(failure([](Step& step) { step.entity("horse"); }), HasSubstr("[[entity]] \"horse\""));
+  EXPECT_THAT(failure([](Step& step) { step.entity("horse").visible = false; }),
+              HasSubstr("[[entity]] \"horse\""));
   EXPECT_THAT(failure([](Step& step) { step.create(7, "crate").transform.pose.position.x = NAN; }),
               HasSubstr("entity 7 a pose that is not finite"));
   EXPECT_THAT(failure([](Step& step) {

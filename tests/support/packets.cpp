@@ -7,15 +7,10 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include "support/address.hpp"
+
 namespace cupola::test {
 namespace {
-
-sockaddr_in address_of(const char* host, std::uint16_t port) {
-  return {.sin_family = AF_INET,
-          .sin_port = htons(port),
-          .sin_addr = {inet_addr(host)},
-          .sin_zero = {}};
-}
 
 std::string output_of(const Words& command) {
   const Outcome outcome = Process(command).wait();

@@ -10,15 +10,10 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "support/address.hpp"
+
 namespace cupola::test {
 namespace {
-
-sockaddr_in address_of(const char* host, std::uint16_t port) {
-  return {.sin_family = AF_INET,
-          .sin_port = htons(port),
-          .sin_addr = {inet_addr(host)},
-          .sin_zero = {}};
-}
 
 /// Holds an abstract socket named for the port until this process ends.
 bool reserve(std::uint16_t port) {

@@ -1,5 +1,22 @@
+# Compiles each directory's sources as one, since most of the time goes into other people's headers.
+# So their private names must differ. tools/lint reads each alone, and finds a missing #include.
+function(cupola_unite target)
+  get_target_property(sources ${target} SOURCES)
+  list(FILTER sources EXCLUDE REGEX "^/")
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH directory)
+    string(MAKE_C_IDENTIFIER "in_${directory}" group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${CUPOLA_UNITY} UNITY_BUILD_MODE GROUP)
+  # GCC takes an included source for a header, whose private types could differ between its users.
+  target_compile_options(${target} PRIVATE
+    $<$<AND:$<BOOL:${CUPOLA_UNITY}>,$<CXX_COMPILER_ID:GNU>>:-Wno-subobject-linkage>)
+endfunction()
+
 # The warnings and sanitizers that every target of the project is built with.
 function(cupola_strict target)
+  cmake_language(EVAL CODE "cmake_language(DEFER CALL cupola_unite ${target})")
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wconversion -Wshadow -Wpedantic $<$<BOOL:${CUPOLA_WERROR}>:-Werror>)
   if(CUPOLA_SANITIZE)
@@ -42,12 +59,4 @@ function(cupola_embed output space function)
             "-DFILES=${ARGN}" -P ${script}
     DEPENDS ${script} ${ARGN}
     VERBATIM)
-endfunction()
-
-# Parses the commonest of other people's headers, and any that are given, once for the whole target.
-# tools/lint goes without them, so it still finds a missing #include.
-function(cupola_precompile target)
-  target_precompile_headers(${target} PRIVATE <algorithm> <filesystem> <functional> <map> <memory>
-    <optional> <span> <variant> <vector> <glm/glm.hpp> <glm/gtc/quaternion.hpp>
-    <glm/gtc/type_precision.hpp> <fmt/core.h> ${ARGN})
 endfunction()

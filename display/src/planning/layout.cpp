@@ -11,7 +11,7 @@
 namespace cupola::display {
 namespace {
 
-constexpr float infinity = std::numeric_limits<float>::infinity();
+constexpr float unbounded = std::numeric_limits<float>::infinity();
 
 /// A tile costs a round of culling and draws whatever its size. One more must save this many
 /// texels.
@@ -29,12 +29,12 @@ struct Sight {
 /// About how many texels a tile facing this way takes. An image plane's texels span the widest
 /// angle where it is nearest, so tilting it trades density from one side to the other.
 float estimate_texels(const std::vector<Sight>& sights, const glm::mat3& room_from_view) {
-  glm::vec2 low(infinity);
-  glm::vec2 high(-infinity);
-  float texel = infinity;
+  glm::vec2 low(unbounded);
+  glm::vec2 high(-unbounded);
+  float texel = unbounded;
   for (const Sight& sight : sights) {
     const glm::vec3 view = sight.direction * room_from_view;
-    if (view.z > -0.1F) return infinity;
+    if (view.z > -0.1F) return unbounded;
     const float secant = -1 / view.z;
     low = glm::min(low, glm::vec2(view) * secant);
     high = glm::max(high, glm::vec2(view) * secant);

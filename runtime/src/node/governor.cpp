@@ -9,7 +9,7 @@
 namespace cupola::runtime {
 namespace {
 
-constexpr std::size_t window = 5;
+constexpr std::size_t frames_judged = 5;
 constexpr double too_heavy = 0.92;
 /// A step back makes at most 1.41 times the pixels.
 constexpr double light_enough = 0.62;
@@ -25,13 +25,13 @@ void Governor::change_by(int steps) {
 
 std::uint8_t Governor::see(double load) {
   frames_since_easing_ = std::min(frames_since_easing_ + 1, longest_patience);
-  if (loads_.size() == window) loads_.erase(loads_.begin());
+  if (loads_.size() == frames_judged) loads_.erase(loads_.begin());
   loads_.push_back(load);
-  if (loads_.size() < window) return economy_;
+  if (loads_.size() < frames_judged) return economy_;
   // The median, so that one late frame changes nothing.
-  std::array<double, window> sorted{};
+  std::array<double, frames_judged> sorted{};
   std::ranges::partial_sort_copy(loads_, sorted);
-  const double usual = sorted[window / 2];
+  const double usual = sorted[frames_judged / 2];
   easy_frames_ = usual < light_enough ? easy_frames_ + 1 : 0;
   if (usual > too_heavy && economy_ < most_economy) {
     patience_ = frames_since_easing_ < patience_ ? std::min(2 * patience_, longest_patience) : 60;

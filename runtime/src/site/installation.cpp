@@ -44,8 +44,8 @@ std::vector<Feature> optional_features() {
 std::vector<std::string> shipped_names(Shipped kind) {
   std::vector<std::string> names;
   std::error_code ignored;
-  for (const fs::path file : fs::directory_iterator(directory_of(kind), ignored)) {
-    if (file.extension() == ".toml") names.push_back(file.stem());
+  for (const fs::directory_entry& file : fs::directory_iterator(directory_of(kind), ignored)) {
+    if (file.path().extension() == ".toml") names.push_back(file.path().stem());
   }
   std::ranges::sort(names);
   return names;

@@ -13,7 +13,7 @@ const glm::dvec3 moon_tint(0.72, 0.92, 1.3);
 const glm::dvec3 starlight = glm::dvec3(0.6, 0.85, 1.5) * 1.2e-7;
 /// The share of a change of light, in stops, that exposure makes up for. Dusk must still look dark.
 constexpr double adaptation = 0.8;
-constexpr double ground_albedo = 0.12;
+constexpr double local_albedo = 0.12;
 
 double luminance(glm::dvec3 light) { return glm::dot(light, glm::dvec3(0.2126, 0.7152, 0.0722)); }
 
@@ -129,7 +129,7 @@ Daylight DaylightModel::at(const Earth& earth, glm::dvec3 head, const Conditions
   day.ambient = here.diffuse * exposure;
   day.ambient_lean = glm::min(view_.toward_sun * here.openness, here.diffuse * 0.5) * exposure;
   day.ground =
-      (low.diffuse + low.direct * std::max(overhead.key_sine, 0.0)) * (ground_albedo * exposure);
+      (low.diffuse + low.direct * std::max(overhead.key_sine, 0.0)) * (local_albedo * exposure);
   const Light within =
       overhead.at(std::min(day.altitude_m, std::max(ground_m + 500, conditions.ground_fog_top_m)));
   day.openness = within.openness;
