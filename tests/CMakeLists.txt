@@ -57,7 +57,7 @@ cupola_tests(display
     display/stereo_test.cpp
     display/swap_group_test.cpp
     display/warp_test.cpp
-  LIBRARIES rapidcheck test_readers)
+  LIBRARIES rapidcheck test_readers GLEW::GLEW OpenGL::OpenGL)
 
 cupola_tests(net
   SOURCES

@@ -85,7 +85,10 @@ const std::string wall =
     "-1]\n";
 
 class OwnDrawing : public testing::TestWithParam<Depth> {};
-INSTANTIATE_TEST_SUITE_P(Depths, OwnDrawing, testing::Values(Depth::reversed, Depth::ordinary));
+INSTANTIATE_TEST_SUITE_P(Depths, OwnDrawing, testing::Values(Depth::reversed, Depth::ordinary),
+                         [](const auto& it) {
+                           return it.param == Depth::reversed ? "reversed" : "ordinary";
+                         });
 
 TEST_P(OwnDrawing, LandsOnADomeMasterWhereItsDirectionFromAMovedRoomSays) {
   for (const dvec2 aim_deg : {dvec2(0, 20), {100, 45}, {-140, 70}}) {

@@ -54,7 +54,8 @@ TEST_F(Programs, TheFlockFliesAndItsRecordingReplaysWithoutIt) {
   ASSERT_EQ(lines.size(), 3U);
   EXPECT_NE(lines[1].at("state"), lines[2].at("state"));
   const Picture flown = read_png(scratch / "flown/desktop.png");
-  EXPECT_GT(count_colours(cropped(flown, {0, 0}, {320, 60})), 1000U);
+  const auto is_not_blue = [](glm::ivec3 c) { return c.b - c.r < 30; };
+  EXPECT_GT(count_pixels(cropped(flown, {0, 0}, {320, 70}), is_not_blue), 200U) << "in the sky";
   EXPECT_EQ(pixels_differing(flown, read_png(scratch / "replayed/desktop.png")), 0U);
 }
 

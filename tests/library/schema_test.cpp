@@ -118,10 +118,11 @@ std::string rig_with_every_table() {
   add_view(
       "type = 'mpcdi'\nfile = 'flat.xml'\nyaw = 'standard'\nwarp_values = 'absolute'\nfirst_row = "
       "'top'\ngrid = 'edges'\ncoordinates = 'region'\nup = 'y'");
-  add_view(fmt::format(
-      "type = 'fisheye'\neye = 'left'\nblend = {{ file = '{0}' }}\nmask = '{0}'\nblack = '{0}'\n"
-      "warp = {{ file = 'mesh.data', first_row = 'top', x_range = 'unit' }}",
-      project_file("docs/images/day.jpg").string()));
+  add_view(
+      fmt::format("type = 'fisheye'\neye = 'left'\nblend = {{ file = '{0}' }}\nmask.file = "
+                  "'{0}'\nblack.file = '{0}'\n"
+                  "warp = {{ file = 'mesh.data', first_row = 'top', x_range = 'unit' }}",
+                  project_file("docs/images/day.jpg").string()));
   return text;
 }
 

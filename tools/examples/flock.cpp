@@ -19,20 +19,20 @@ using cupola::display::rotation_from_degrees;
 
 constexpr std::uint32_t aircraft = 3000;
 constexpr double speed_m_s = 60;
-constexpr double sight_m = 90;
-constexpr double elbow_room_m = 45;
+constexpr double sight_m = 120;
+constexpr double elbow_room_m = 70;
 constexpr double circuit_m = 800;
 constexpr double height_m = 700;
 
 const char* const scene = R"(
 format = 1
-fog.visibility = 20000
+fog.visibility = 60000
 camera = { position = [0, 520, 500], orientation = [0, 5, 0], speed = 100 }
 city = { buildings = 20000, position = [0, 0, -2200] }
 model = [{ name = "airliner", shape = "airliner" },
          { name = "field", shape = "plane", color = [0.12, 0.2, 0.07] }]
 entity = [{ model = "field", position = [0, -1, 0], scale = 100000 }]
-kind = [{ name = "aircraft", model = "airliner", scale = 0.5 }]
+kind = [{ name = "aircraft", model = "airliner" }]
 )";
 
 glm::dvec3 nose_of(const Pose& pose) { return pose.rotation * glm::dvec3(0, 0, -1); }

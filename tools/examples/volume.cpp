@@ -49,19 +49,21 @@ float cloud(vec3 p) {
 
 void main() {
   vec3 along = normalize(ray), sum = vec3(0);
-  float clear = 1, range = 4;
-  for (int i = 0; i < 64; ++i) {
-    float stride = 0.045 * range;
-    vec3 p = (eye + along * range) * 0.09;
-    float density = cloud(p) - 0.55;
-    float edge = smoothstep(0.0, 0.9, density);
-    vec3 tint = mix(vec3(0.1, 0.35, 1.0), vec3(1.0, 0.18, 0.3), 0.5 + 0.5 * sin(0.9 * p.x + 0.6 * p.z));
-    float absorbed = 1 - exp(-0.22 * edge * stride * smoothstep(4.0, 9.0, range));
-    sum += clear * absorbed * mix(tint * 0.35, vec3(1.3, 0.95, 0.6), edge * edge * edge * 0.8);
-    clear *= (1 - absorbed) * exp(-0.025 * stride);
+  float clear = 1, range = 6;
+  for (int i = 0; i < 72; ++i) {
+    float stride = 0.03 * range;
+    vec3 p = (eye + along * range) * 0.11;
+    float density = cloud(p) - 0.75;
+    // The skin of each cloud glows, and its inside is dark dust.
+    float fade = smoothstep(0.0, 10.0, i) * smoothstep(0.0, 24.0, 72 - i) * stride;
+    float hue = 0.5 + 0.5 * sin(0.5 * p.x + 0.4 * p.y + 0.3 * p.z);
+    vec3 gas = mix(vec3(0.02, 0.25, 0.9), vec3(0.9, 0.06, 0.2), hue);
+    sum += clear * fade * (0.02 * gas * exp(-5 * density * density) +
+                           vec3(0.09, 0.045, 0.012) * exp(-90 * density * density) * hue * hue);
+    clear *= exp(-1.2 * fade * smoothstep(0.0, 0.5, density));
     range += stride;
   }
-  light = vec4(sum + clear * vec3(0.004, 0.006, 0.02), 1);
+  light = vec4(9 * sum * sum + 0.25 * sum, 1);
 })";
 
 class Marcher {

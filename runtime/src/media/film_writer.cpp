@@ -10,9 +10,9 @@ namespace {
 namespace fs = std::filesystem;
 
 /// One encoder and its stream.
-class Track {
+class OutputTrack {
  public:
-  Track(AVFormatContext& container, const char* encoder) : container_(container) {
+  OutputTrack(AVFormatContext& container, const char* encoder) : container_(container) {
     const AVCodec* found = AV(avcodec_find_encoder_by_name)(encoder);
     if (found == nullptr) throw std::runtime_error(fmt::format("this FFmpeg has no {}", encoder));
     codec.reset(AV(avcodec_alloc_context3)(found));
@@ -59,8 +59,8 @@ struct FilmWriter::Parts {
   fs::path file;
   fs::path unfinished;
   av::Owned<AVFormatContext> container;
-  std::optional<Track> picture;
-  std::optional<Track> sound;
+  std::optional<OutputTrack> picture;
+  std::optional<OutputTrack> sound;
   av::Owned<SwsContext> scaler;
   std::vector<float> samples;
 
