@@ -107,6 +107,7 @@ cupola_module(runtime
   src/site/site.cpp
   src/sky/atmosphere.cpp
   src/sky/daylight.cpp
+  src/state/actors_delta.cpp
   src/state/delta.cpp
   src/state/state.cpp
   src/terrain/dataset.cpp

@@ -33,6 +33,7 @@ cupola_module(program
   cupola/launching/launcher.cpp
   cupola/launching/leash.cpp
   cupola/launching/ssh.cpp
+  cupola/option_groups.cpp
   cupola/preview.cpp
   cupola/probe.cpp
   cupola/program.cpp
@@ -42,7 +43,6 @@ cupola_module(program
   cupola/status.cpp
   cupola/stop.cpp
   cupola/visiting.cpp)
-target_compile_definitions(cupola_program PRIVATE CUPOLA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(cupola_program PUBLIC cupola::runtime PRIVATE cupola_console CLI11::CLI11)
 
 add_executable(cupola cupola/main.cpp)

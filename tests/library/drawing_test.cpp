@@ -137,6 +137,14 @@ TEST_P(OwnDrawing, TheNearerHidesTheFartherAndOnlyReversedDepthMeetsTheScene) {
   EXPECT_THAT(picture.at(80, 50), Shows(0, 1, 0));
 }
 
+TEST(OwnDepth, ItIsSeenThroughTheScenesGlass) {
+  const Picture picture =
+      picture_of(wall + "size = [20, 20]", drawing({{{0, 0, -9}, 8}}, Depth::reversed), R"(
+      model = [{ name = "pane", shape = "card", color = [0, 0, 1], opacity = 0.5, unlit = true }]
+      entity = [{ model = "pane", position = [0, 0, -5], scale = 4 }])");
+  EXPECT_THAT(picture.at(10, 9), Shows(0.5, 0, 0.5));
+}
+
 void leave_a_mess() {
   for (const GLenum on : std::to_array<GLenum>(
            {GL_BLEND, GL_COLOR_LOGIC_OP, GL_CULL_FACE, GL_DEPTH_CLAMP, GL_FRAMEBUFFER_SRGB,

@@ -112,6 +112,13 @@ TEST_F(OwnSimulation, AMovingEntityTakes32BytesAndSharedStateNoneUnlessItChanges
   EXPECT_EQ(bytes_at(0.5), 32'000U);
   EXPECT_NEAR(sent.actors[9].transform.pose.position.y, 0.5 / 3, 1e-7);
   EXPECT_GT(bytes_at(2), 32'800U);
+  SceneState fewer = sent;
+  fewer.actors.erase(fewer.actors.begin() + 500);
+  fewer.actors.erase(fewer.actors.begin());
+  const std::vector<std::byte> removal = runtime::encode_delta(sent, fewer);
+  EXPECT_LT(removal.size(), header + 32);
+  runtime::apply_delta(sent, removal);
+  EXPECT_EQ(sent, fewer);
   SceneState other = sent;
   other.shared[0] = std::byte{1};
   EXPECT_NE(runtime::hash_of(other), runtime::hash_of(sent));
@@ -128,6 +135,10 @@ TEST_F(OwnSimulation, MistakesAreNamed) {
               HasSubstr("[[entity]] \"horse\""));
   EXPECT_THAT(failure([](Step& step) { step.create(7, "crate").transform.pose.position.x = NAN; }),
               HasSubstr("entity 7 a pose that is not finite"));
+  EXPECT_THAT(failure([](Step& step) { step.create(7, "crate").opacity = NAN; }),
+              HasSubstr("entity 7 an opacity"));
+  EXPECT_THAT(failure([](Step& step) { step.entity("cart").parent = 0; }),
+              HasSubstr("entity cart a parent"));
   EXPECT_THAT(failure([](Step& step) {
                 for (std::uint32_t i = 0;; ++i) step.create(i, "crate");
               }),

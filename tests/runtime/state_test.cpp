@@ -19,7 +19,11 @@ SceneState any_state() {
   SceneState state{.time_s = number(), .viewer = {}, .entities = {}};
   state.vantage.place.position = {number(), 0, number()};
   for (int i = *rc::gen::inRange(0, 4); i > 0; --i)
-    state.actors.emplace_back(Actor{.opacity = number()}).parts.resize(*rc::gen::inRange(0U, 2U));
+    state.actors
+        .emplace_back(Actor{.id = *rc::gen::inRange(0U, 4U),
+                            .transform = {{{number(), 0, 0}}},
+                            .opacity = number()})
+        .parts.resize(*rc::gen::inRange(0U, 2U));
   state.conditions.visibility_m = number();
   const int count = *rc::gen::inRange(0, 12);
   for (int i = 0; i < count; ++i) {

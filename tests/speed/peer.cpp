@@ -9,6 +9,7 @@
 #include <glm/gtc/type_ptr.hpp>
 #include <osg/CullFace>
 #include <osg/Depth>
+#include <osg/GLExtensions>
 #include <osg/OcclusionQueryNode>
 #include <osg/TextureCubeMap>
 #include <osgUtil/Optimizer>
@@ -177,6 +178,17 @@ void set_light(const runtime::Scene& scene, double height_m, osg::StateSet& stat
   state.setMode(GL_DEPTH_TEST, osg::StateAttribute::ON);
 }
 
+/// GLVND gives an address for any function's name. OpenSceneGraph takes that to mean that NVIDIA's
+/// coverage sampling is there, and its multisampled targets then come out empty.
+struct ForgetCoverageSampling : osg::GraphicsOperation {
+  ForgetCoverageSampling() : GraphicsOperation("", false) {}
+
+  void operator()(osg::GraphicsContext* context) override {
+    context->getState()->get<osg::GLExtensions>()->glRenderbufferStorageMultisampleCoverageNV =
+        nullptr;
+  }
+};
+
 /// Waits for the renderer as Cupola does, and counts the frames that are done.
 struct Finish : osg::GraphicsContext::SwapCallback {
   std::atomic<int> done = 0;
@@ -268,8 +280,7 @@ struct Peer::Parts {
       osg::Camera::Attachment& face = camera->getBufferAttachmentMap().begin()->second;
       static_cast<osg::TextureCubeMap&>(*face._texture).setTextureSize(side, side);
       face._texture->setResizeNonPowerOfTwoHint(false);
-      // Its own choice, GL_RGB, cannot be multisampled on llvmpipe.
-      face._texture->setInternalFormat(GL_RGBA8);
+
       face._multisampleSamples = static_cast<unsigned>(output.samples);
       camera->setViewport(0, 0, side, side);
       if (face._face != osg::TextureCubeMap::NEGATIVE_Z) continue;
@@ -311,6 +322,7 @@ Peer::Peer(const display::Rig& rig, const runtime::Scene& city, Route route)
   contexts.front()->setSwapCallback(p.finish);
   p.viewer->setSceneData(p.build(city));
   configure(0, 0);
+  p.viewer->setRealizeOperation(new ForgetCoverageSampling);
   p.viewer->realize();
   p.draw(0, 1);
   if (fisheye == nullptr && p.finish->samples != output.samples)

@@ -51,6 +51,7 @@ struct SceneChoice {
 struct Run {
   RigChoice rig;
   SceneChoice scene;
+  std::optional<std::filesystem::path> usual_scene;  ///< An application's, in place of the demo.
   std::optional<std::filesystem::path> replay;
   std::optional<std::string> node;
   runtime::RunOptions options;
@@ -58,6 +59,7 @@ struct Run {
   runtime::KeyChoice key;
   std::optional<std::filesystem::path> cache;
   std::vector<std::string> arguments;  ///< All that were given, for the nodes that this starts.
+  std::vector<std::string> passed_on;  ///< An application's own, which go before those.
   bool leashed = false;                ///< A launcher has started it.
   bool sent = false;                   ///< And sends it its key and files.
   bool remote = false;                 ///< From another machine.
@@ -181,8 +183,6 @@ void execute(const Export& command);
 void execute(const Init& init);
 void execute(const Describe& describe);
 
-[[nodiscard]] std::string version_text();
-
 /// Throws `display::InputError` rather than replace another rig, unless it is forced to.
 void write_new_rig(const std::filesystem::path& file, const std::string& text, bool force);
 
@@ -192,7 +192,7 @@ void require_distinct_ports(const display::Rig& rig);
 /// Throws `display::InputError` if the show would be recorded over a file.
 void require_new_recording(const Run& run);
 
-void log_warnings(const std::vector<std::string>& warnings);
+using display::log_warnings;
 
 struct Invocation {
   std::variant<Run, Launch, Status, Stop, Doctor, Keygen, Check, Probe, Preview, Render, Import,

@@ -104,14 +104,6 @@ complete -F _cupola cupola
 
 }  // namespace
 
-std::string version_text() {
-  std::string text = fmt::format("cupola {}", runtime::version());
-  for (const runtime::Feature& feature : runtime::optional_features())
-    text += fmt::format("\n{} {}: {}", feature.is_built_in ? "with" : "without", feature.name,
-                        feature.use);
-  return text;
-}
-
 void execute(const Describe& describe) {
   describe.as == Describe::As::manual ? print_manual(describe.commands)
                                       : print_completion(describe.commands);

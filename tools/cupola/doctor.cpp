@@ -7,6 +7,7 @@
 #include "cupola/display/headless_context.hpp"
 #include "cupola/display/headset.hpp"
 #include "cupola/display/windows.hpp"
+#include "cupola/runtime/installation.hpp"
 
 #include "console/json.hpp"
 #include "launching/leash.hpp"
@@ -53,7 +54,7 @@ void examine_graphics(const std::vector<display::OutputSpec>& outputs, bool head
 
 /// The part that runs on the node's machine. It answers at the node's address until dismissed.
 void examine_this_machine(const Doctor& doctor) {
-  say("version", CUPOLA_VERSION);
+  say("version", runtime::version());
   const net::Store store(doctor.cache.value_or(runtime::usual_cache()));
   const Parcel parcel = receive_parcel(store);
   const display::Rig rig = doctor.rig.adapt(*runtime::load_rig(parcel.manifest.rig, store).value);
@@ -111,8 +112,8 @@ Json diagnosis(const Patient& patient, const net::Roster& roster, std::size_t no
               {"problems", Json::array()}};
   if (patient.found.is_object()) result.update(patient.found);
   const auto complain = [&](const std::string& problem) { result["problems"].push_back(problem); };
-  if (!patient.version.empty() && patient.version != CUPOLA_VERSION)
-    complain(fmt::format("it has Cupola {}, and this is {}.", patient.version, CUPOLA_VERSION));
+  if (!patient.version.empty() && patient.version != runtime::version())
+    complain(fmt::format("it has Cupola {}, and this is {}.", patient.version, runtime::version()));
   if (!patient.found.is_object()) {
     complain("it cannot be examined: " + patient.last_words);
     return result;

@@ -29,6 +29,7 @@ void execute(const Launch& launch) {
   for (const display::NodeSpec& node : rig.nodes) {
     std::vector<std::string> arguments{"run", "--node=" + node.name, "--leashed", "--sent",
                                        "--remote"};
+    arguments.insert(arguments.begin(), run.passed_on.begin(), run.passed_on.end());
     if (!plan.nodes.empty()) arguments.emplace_back("--quiet-files");
     arguments.insert(arguments.end(), run.arguments.begin(), run.arguments.end());
     const std::vector<std::string> command = through_ssh(launch.ssh, node, arguments);

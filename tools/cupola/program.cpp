@@ -22,17 +22,22 @@ void start_logging(const Invocation& invocation) {
   spdlog::set_level(invocation.verbose ? spdlog::level::debug : spdlog::level::info);
 }
 
-void install(const runtime::Hooks& application, Invocation& invocation) {
+void install(const runtime::Hooks& application, const std::vector<std::string>& passed_on,
+             Invocation& invocation) {
   const auto into = [&](runtime::ViewOptions& view, SceneChoice& scene,
                         const std::optional<std::filesystem::path>& cache) {
     view.application = application;
     if (!scene.file)
       scene.file = runtime::scene_file_of(application, cache.value_or(runtime::usual_cache()));
   };
-  auto* launch = std::get_if<Launch>(&invocation.command);
-  if (Run* run = launch != nullptr ? &launch->run : std::get_if<Run>(&invocation.command)) {
-    run->options.view.application = application;
-    if (!run->replay) into(run->options.view, run->scene, run->cache);
+  if (auto* run = std::get_if<Run>(&invocation.command)) {
+    SceneChoice usual = run->scene;
+    into(run->options.view, usual, run->cache);
+    run->usual_scene = usual.file;
+    run->passed_on = passed_on;
+  } else if (auto* launch = std::get_if<Launch>(&invocation.command)) {
+    into(launch->run.options.view, launch->run.scene, launch->run.cache);
+    launch->run.passed_on = passed_on;
   } else if (auto* preview = std::get_if<Preview>(&invocation.command)) {
     into(preview->view, preview->scene, {});
   } else if (auto* render = std::get_if<Render>(&invocation.command)) {
@@ -47,13 +52,10 @@ int report(const Failure& failure, bool leashed) {
 
 }  // namespace
 
-void log_warnings(const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) spdlog::warn(warning);
-}
-
 }  // namespace cupola::tool
 
-int cupola::run_program(int argc, const char* const* argv, const runtime::Hooks& application) {
+int cupola::run_program(int argc, const char* const* argv, const runtime::Hooks& application,
+                        const std::vector<std::string>& passed_on) {
   using namespace cupola::tool;
   // OpenXR's loader would repeat its complaint at every try. Cupola says it once, with the cure.
   setenv("XR_LOADER_DEBUG", "none", 0);
@@ -64,7 +66,7 @@ int cupola::run_program(int argc, const char* const* argv, const runtime::Hooks&
     const auto* run = std::get_if<Run>(&invocation->command);
     leashed = run != nullptr && run->leashed;
     start_logging(*invocation);
-    install(application, *invocation);
+    install(application, passed_on, *invocation);
     std::visit([](const auto& command) { execute(command); }, invocation->command);
     return 0;
   } catch (const std::exception& error) {

@@ -9,6 +9,7 @@
 #include "cupola/runtime/offline.hpp"
 
 #include "commands.hpp"
+#include "launching/child.hpp"
 #include "signals.hpp"
 
 namespace cupola::tool {
@@ -100,10 +101,13 @@ void refuse_own_source(const std::vector<fs::path>& replaced,
   }
 }
 
-/// It changes with any of the scene's files.
-std::uint64_t identity_of(const runtime::Loaded<runtime::Scene>& scene) {
+/// It changes with any of the scene's files, and with an application's program.
+std::uint64_t identity_of(const runtime::Loaded<runtime::Scene>& scene,
+                          const runtime::Hooks& application) {
+  std::vector<fs::path> files = scene.value->shared_media;
+  if (application.update || application.prepare) files.emplace_back(own_program());
   std::uint64_t identity = scene.bundle.id;
-  for (const fs::path& file : scene.value->shared_media) {
+  for (const fs::path& file : files) {
     const display::detail::FileStamp stamp = display::detail::stamp_of(file);
     identity = (identity * 31 + stamp.size) * 31 + static_cast<std::uint64_t>(stamp.changed_ns);
   }
@@ -188,7 +192,9 @@ void execute(const Render& render) {
     if (!is_sequence && !render.force && fs::exists(job.target))
       throw InputError({job.target.string()}, "it is there already. Add --force to replace it.");
     display::detail::prepare_directory(job.target.parent_path());
-    if (is_sequence) claim_sequence(job, recipe_of(job, rig, identity_of(scene)), render.force);
+    if (is_sequence)
+      claim_sequence(job, recipe_of(job, rig, identity_of(scene, job.view.application)),
+                     render.force);
   }
   catch_stop_signals();
   for (runtime::OfflineJob& job : jobs) {

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "cupola/runtime/installation.hpp"
 #include "cupola/runtime/recording.hpp"
 
 #include "commands.hpp"
@@ -65,6 +66,7 @@ void supervise(const Run& run, const runtime::Loaded<display::Rig>& loaded,
   for (const std::string& name : names) {
     const auto command = [&](std::vector<std::string> words) {
       words.insert(words.begin(), {"run", "--node=" + name, "--leashed"});
+      words.insert(words.begin(), run.passed_on.begin(), run.passed_on.end());
       const std::vector<std::string> program = own_command();
       words.insert(words.begin(), program.begin(), program.end());
       if (name != names.front()) words.emplace_back("--quiet-files");
@@ -133,10 +135,11 @@ void execute(Run run) {
   runtime::NodeFiles files;
   files.adapt = [choice = run.rig](display::Rig rig) { return choice.adapt(std::move(rig)); };
   files.scene = run.scene.file;
+  files.usual_scene = run.usual_scene;
   // Nor must it wait for a log that a broken network no longer carries away.
   if (run.remote) fcntl(STDERR_FILENO, F_SETFL, O_NONBLOCK);
   if (run.sent) {
-    say("version", CUPOLA_VERSION);
+    say("version", runtime::version());
     const Parcel parcel =
         receive_parcel(files.store.emplace(run.cache.value_or(runtime::usual_cache())));
     files.rig = runtime::load_rig(parcel.manifest.rig, *files.store);

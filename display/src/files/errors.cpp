@@ -1,6 +1,6 @@
 #include "cupola/display/errors.hpp"
 
-#include <fmt/core.h>
+#include <spdlog/spdlog.h>
 
 namespace cupola::display {
 
@@ -12,5 +12,9 @@ std::string located(const Place& place, std::string_view message) {
 
 InputError::InputError(const Place& place, std::string_view message)
     : std::runtime_error(located(place, message)) {}
+
+void log_warnings(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) spdlog::warn(warning);
+}
 
 }  // namespace cupola::display

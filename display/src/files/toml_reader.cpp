@@ -4,6 +4,7 @@
 #include <cctype>
 #include <numeric>
 #include <sstream>
+#include <utility>
 
 #include <fmt/format.h>
 #include <toml++/toml.h>
@@ -96,8 +97,8 @@ struct Document {
 
 }  // namespace
 
-KeyLog::KeyLog() { key_log = this; }
-KeyLog::~KeyLog() { key_log = nullptr; }
+KeyLog::KeyLog() : outer_(std::exchange(key_log, this)) {}
+KeyLog::~KeyLog() { key_log = outer_; }
 
 struct Table::View {
   std::shared_ptr<const Document> document;

@@ -5,12 +5,14 @@
 #include "cupola/display/rig_check.hpp"
 #include "cupola/runtime/installation.hpp"
 #include "cupola/runtime/node.hpp"
+#include "cupola/runtime/recording.hpp"
 
 namespace cupola::runtime {
 
 // As a file it is sent to other nodes, and into recordings, like any other scene.
 std::optional<std::filesystem::path> scene_file_of(const Hooks& application,
                                                    const std::filesystem::path& cache) {
+  if (!application.scene_file.empty()) return application.scene_file;
   if (application.scene.empty() && !application.prepare) return {};
   const std::string text =
       application.scene.empty() ? "format = 1\ndraw_world = false\n" : application.scene;
@@ -28,12 +30,13 @@ void run_node(const NodeChoice& choice, RunOptions options) {
   const std::filesystem::path cache = choice.cache.value_or(usual_cache());
   NodeFiles files;
   files.rig = load_rig(find_named(Shipped::rigs, choice.rig));
-  files.scene = choice.scene ? find_named(Shipped::scenes, *choice.scene)
-                             : scene_file_of(options.view.application, cache);
+  if (choice.scene) files.scene = find_named(Shipped::scenes, *choice.scene);
+  files.usual_scene = scene_file_of(options.view.application, cache);
   const display::Rig& rig = *files.rig.value;
   if (const auto clashes = display::port_clashes(rig); !clashes.empty())
     throw display::InputError({}, clashes.front());
-  if (rig.nodes.size() > 1) files.store.emplace(cache);
+  if (rig.nodes.size() > 1 || options.replay) files.store.emplace(cache);
+  if (options.replay) files.sent_scene = options.replay->unpack(*files.store);
   if (!options.key) options.key = choice.key.for_rig(rig);
   const std::size_t node = choice.node.empty() ? 0 : display::find_node(rig, choice.node);
   choose_display(rig.nodes[node], false);

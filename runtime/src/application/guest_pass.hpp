@@ -14,6 +14,7 @@ class GuestPass {
   /// `state` must last until the frame's tiles are drawn.
   void begin_frame(const SceneState& state) { state_ = &state; }
   void draw(const display::TileView& tile);
+  [[nodiscard]] Depth depth() const { return depth_; }
 
  private:
   void draw_part(const display::TileView& tile, const display::Frustum& frustum,

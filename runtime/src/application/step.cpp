@@ -1,8 +1,11 @@
 #include "application/step.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -31,17 +34,39 @@ std::size_t require_name(const std::vector<Named>& all, std::string_view name,
                       table, name, display::detail::suggestion(name, names)));
 }
 
-bool is_finite(const Pose& pose) {
-  return std::isfinite(glm::length(pose.position) + glm::length(pose.rotation));
+template <typename Doubles>
+bool is_finite(const Doubles& value) {
+  return std::ranges::all_of(
+      std::bit_cast<std::array<double, sizeof(value) / sizeof(double)>>(value),
+      [](double number) { return std::isfinite(number); });
 }
 
-void vet(const Transform& transform, const auto& name) {
-  if (!is_finite(transform.pose) || !std::isfinite(glm::length(transform.scale)) ||
+[[noreturn]] void refuse(const auto& entity, std::string_view what) {
+  throw std::runtime_error(fmt::format("the application has given entity {} {}.", entity, what));
+}
+
+void vet(const Transform& transform, const auto& entity) {
+  if (!is_finite(transform) ||
       std::min({transform.scale.x, transform.scale.y, transform.scale.z}) <= 0)
-    throw std::runtime_error(
-        fmt::format("the application has given entity {} a pose that is not finite, or a scale "
-                    "that is not positive.",
-                    name));
+    refuse(entity, "a pose that is not finite, or a scale that is not positive");
+}
+
+void carry_entity(const Scene& scene_before, const Entity& old, const EntityState& was,
+                  const Scene& scene, SceneState& state) {
+  const std::size_t index = find_name(scene.entities, old.name);
+  if (index == scene.entities.size()) return;
+  EntityState& now = state.entities[index];
+  const Transform& first = old.initial.transform;
+  if (!old.path && was.transform.pose != first.pose) now.transform.pose = was.transform.pose;
+  if (was.transform.scale != first.scale) now.transform.scale = was.transform.scale;
+  if (was.visible != old.initial.visible) now.visible = was.visible;
+  if (was.parent == old.initial.parent) return;
+  const std::size_t parent =
+      was.parent == no_parent
+          ? index
+          : find_name(scene.entities,
+                      scene_before.entities[static_cast<std::size_t>(was.parent)].name);
+  now.parent = parent < index ? static_cast<std::int32_t>(parent) : no_parent;
 }
 
 }  // namespace
@@ -85,9 +110,23 @@ void require_shared_size(std::span<const std::byte> shared, std::size_t size) {
 }
 
 void vet_update(const Scene& scene, const SceneState& state) {
-  for (const Actor& actor : state.actors) vet(actor.transform, actor.id);
-  for (std::size_t i = 0; i < state.entities.size(); ++i)
-    vet(state.entities[i].transform, scene.entities[i].name);
+  std::uint64_t least_id = 0;
+  for (const Actor& actor : state.actors) {
+    vet(actor.transform, actor.id);
+    if (actor.id < std::exchange(least_id, actor.id + 1) || actor.id > UINT32_MAX)
+      refuse(actor.id, "another number or place in the list");
+    if (!is_finite(actor.opacity + actor.animation_s) || actor.parts.size() > max_parts_of_actor ||
+        !std::ranges::all_of(actor.parts, is_finite<Pose>, &PartState::pose))
+      refuse(actor.id, "an opacity, an animation or a part that is not finite, or over 256 parts");
+  }
+  for (std::size_t i = 0; i < state.entities.size(); ++i) {
+    const EntityState& entity = state.entities[i];
+    vet(entity.transform, scene.entities[i].name);
+    if (entity.parent < no_parent || std::cmp_greater_equal(entity.parent, i))
+      refuse(scene.entities[i].name, "a parent that does not come before it");
+  }
+  if (!is_finite(state.conditions))
+    throw std::runtime_error("the application has set conditions that are not finite.");
 }
 
 void carry_creations(const Scene& scene_before, const SceneState& before, const Scene& scene,
@@ -97,16 +136,11 @@ void carry_creations(const Scene& scene_before, const SceneState& before, const 
     if (actor.kind >= scene_before.kinds.size()) continue;
     actor.kind =
         static_cast<std::uint32_t>(find_name(scene.kinds, scene_before.kinds[actor.kind].name));
-    if (actor.kind == scene.kinds.size()) actor.kind = unknown_kind;
-    state.actors.push_back(std::move(actor));
+    if (actor.kind < scene.kinds.size()) state.actors.push_back(std::move(actor));
   }
   for (std::size_t i = 0; i < before.entities.size(); ++i) {
-    const Entity& old = scene_before.entities[i];
-    if (old.path || before.entities[i] == old.initial) continue;
-    if (const std::size_t at = find_name(scene.entities, old.name); at < scene.entities.size()) {
-      state.entities[at].transform = before.entities[i].transform;
-      state.entities[at].visible = before.entities[i].visible;
-    }
+    if (const Entity& old = scene_before.entities[i]; before.entities[i] != old.initial)
+      carry_entity(scene_before, old, before.entities[i], scene, state);
   }
 }
 

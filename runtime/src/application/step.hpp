@@ -8,7 +8,7 @@ namespace cupola::runtime {
 void vet_update(const Scene& scene, const SceneState& state);
 
 /// Gives `state` what an application has made in an earlier edition of the scene. Entities and
-/// kinds are matched by name.
+/// kinds are matched by name, and what has lost its kind is removed.
 void carry_creations(const Scene& scene_before, const SceneState& before, const Scene& scene,
                      SceneState& state);
 

@@ -9,6 +9,8 @@
 
 #include "cupola/net/detail/bytes.hpp"
 
+#include "content/bundle_bytes.hpp"
+
 namespace cupola::runtime {
 namespace {
 
@@ -20,25 +22,6 @@ using net::detail::ByteReader;
 using net::detail::ByteWriter;
 
 constexpr int most_tries = 3;
-
-void put_bundle(ByteWriter& out, const Bundle& bundle) {
-  out.put(bundle.id);
-  out.put_list(bundle.main.native());
-  out.put(static_cast<std::uint32_t>(bundle.files.size()));
-  for (const BundleFile& file : bundle.files) {
-    out.put_list(file.path.native());
-    out.put(file.id);
-  }
-}
-
-Bundle get_bundle(ByteReader& in) {
-  Bundle bundle;
-  bundle.id = in.get<std::uint64_t>();
-  bundle.main = in.get_list<std::string>();
-  for (auto count = in.get<std::uint32_t>(); count > 0; --count)
-    bundle.files.push_back({in.get_list<std::string>(), in.get<net::FileId>()});
-  return bundle;
-}
 
 /// Nothing if a file has changed since it was read.
 std::optional<Bundle> bundle_of(const fs::path& main, std::uint64_t fingerprint,
@@ -94,6 +77,25 @@ Loaded<T> load_stored(const Bundle& bundle, const net::Store& store, Read read) 
 Scene scene_in(const fs::path& file) { return file.empty() ? demo_scene() : read_scene(file); }
 
 }  // namespace
+
+void put_bundle(ByteWriter& out, const Bundle& bundle) {
+  out.put(bundle.id);
+  out.put_list(bundle.main.native());
+  out.put(static_cast<std::uint32_t>(bundle.files.size()));
+  for (const BundleFile& file : bundle.files) {
+    out.put_list(file.path.native());
+    out.put(file.id);
+  }
+}
+
+Bundle get_bundle(ByteReader& in) {
+  Bundle bundle;
+  bundle.id = in.get<std::uint64_t>();
+  bundle.main = in.get_list<std::string>();
+  for (auto count = in.get<std::uint32_t>(); count > 0; --count)
+    bundle.files.push_back({in.get_list<std::string>(), in.get<net::FileId>()});
+  return bundle;
+}
 
 std::vector<BundleFile> Manifest::files() const {
   std::vector<BundleFile> all;

@@ -23,8 +23,14 @@ void WearersView::load(const Content& content, double pixel_angle) {
   content_ = content;
   const Scene& scene = *content_.scene.value;
   renderer_.emplace(scene, options_.culling,
-                    Detail{content.quality, pixel_angle, false, content.has_any_weather(), true,
-                           true, staging_of(*content.rig.value, scene), options_.application});
+                    Detail{.quality = content.quality,
+                           .pixel_angle = pixel_angle,
+                           .waits_for_content = false,
+                           .any_weather = content.has_any_weather(),
+                           .shows_heads = true,
+                           .dims = true,
+                           .staging = staging_of(*content.rig.value, scene),
+                           .application = options_.application});
   queries_.emplace(scene);
 }
 

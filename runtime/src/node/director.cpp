@@ -7,6 +7,14 @@
 
 namespace cupola::runtime {
 
+Simulation simulation_for(const Scene& scene, const display::Rig& rig, const ViewOptions& view,
+                          display::Pattern pattern) {
+  Simulation simulation(scene, rig, view.camera, pattern);
+  simulation.overrule(view.time, view.visibility_m, view.layout);
+  simulation.host(view.application);
+  return simulation;
+}
+
 Director::Director(const net::Turn& turn, const World& world, Content content,
                    const RunOptions& options)
     : options_(options),
@@ -32,11 +40,8 @@ Director::~Director() {
 
 std::unique_ptr<Simulation> Director::simulate(const Content& content,
                                                display::Pattern pattern) const {
-  auto made = std::make_unique<Simulation>(*content.scene.value, *content.rig.value,
-                                           options_.view.camera, pattern);
-  made->overrule(options_.view.time, options_.view.visibility_m, options_.view.layout);
-  made->host(options_.view.application);
-  return made;
+  return std::make_unique<Simulation>(
+      simulation_for(*content.scene.value, *content.rig.value, options_.view, pattern));
 }
 
 void Director::restart_clock(const net::Turn& turn, const World& world) {
@@ -60,7 +65,7 @@ net::Clock::time_point Director::due() const {
   return net::Clock::time_point(std::chrono::ceil<net::Clock::duration>(since_epoch));
 }
 
-Directions Director::direct(const std::map<std::size_t, NodeNote>& notes) {
+Directions Director::directions_for(const std::map<std::size_t, NodeNote>& notes) {
   double slowest_ms = 0;
   for (const auto& [node, note] : notes) slowest_ms = std::max(slowest_ms, note.draw_ms);
   return {options_.desk && options_.desk->wants_thumbnails(), options_.trace.has_value(),
@@ -104,7 +109,7 @@ net::Step Director::step(const net::Turn& turn, const World& world, const Conten
   }
   net::Step made{time_s, encode_delta(world.state, state_)};
   if (turn.needs_snapshot) made.snapshot = encode_delta({}, state_);
-  const Directions directions = direct(notes);
+  const Directions directions = directions_for(notes);
   directions.append_to(made.delta);
   if (made.snapshot) directions.append_to(*made.snapshot);
   return made;

@@ -23,6 +23,10 @@ struct World {
   Directions directions;
 };
 
+/// `scene` must outlive it.
+[[nodiscard]] Simulation simulation_for(const Scene& scene, const display::Rig& rig,
+                                        const ViewOptions& view, display::Pattern pattern);
+
 /// The leader's extra work, for one term: it keeps time, simulates, and says what has changed.
 class Director {
  public:
@@ -50,7 +54,7 @@ class Director {
   [[nodiscard]] double rate_hz() const { return content_.rig.value->rate_hz; }
   [[nodiscard]] std::unique_ptr<Simulation> simulate(const Content& content,
                                                      display::Pattern pattern) const;
-  [[nodiscard]] Directions direct(const std::map<std::size_t, NodeNote>& notes);
+  [[nodiscard]] Directions directions_for(const std::map<std::size_t, NodeNote>& notes);
   void restart_clock(const net::Turn& turn, const World& world);
 
   const RunOptions& options_;

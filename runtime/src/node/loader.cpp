@@ -23,10 +23,6 @@ bool is_done(const std::future<T>& future) {
   return future.valid() && future.wait_for(0s) == std::future_status::ready;
 }
 
-void log_warnings(const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) spdlog::warn(warning);
-}
-
 void require_earth_for(const Inputs& inputs, const Scene& scene,
                        const std::filesystem::path& file) {
   if (inputs.needs_earth() && !scene.earth)
@@ -42,8 +38,9 @@ Loader::Loader(const NodeFiles& files, const RunOptions& options,
     : files_(files), options_(options), settings_(settings), cluster_(cluster), stage_(stage) {
   own_.rig = files.rig;
   own_.quality = options.view.quality;
-  own_.any_weather =
-      options.replay ? options.replay->any_weather() : options.inputs.cigi || options.desk;
+  own_.any_weather = options.replay ? options.replay->any_weather()
+                                    : options.inputs.cigi || options.desk ||
+                                          options.view.application.changes_weather;
   Watcher::Watched scene = read_own_scene();
   began_ = net::Clock::now();
   watcher_.emplace(Watcher::Watched{files.rig.bundle.main, files.rig.stamps}, std::move(scene),
@@ -56,21 +53,22 @@ Watcher::Watched Loader::read_own_scene() {
   // A later node with no scene takes the leader's. Were it to start the demo when the first node is
   // slow to boot, that one would come up as a follower of the demo.
   if (!files_.scene && !files_.sent_scene && settings_.self != 0) return {};
-  Watcher::Watched watched{files_.scene.value_or(""), {}};
+  const auto& file = files_.scene || files_.sent_scene ? files_.scene : files_.usual_scene;
+  Watcher::Watched watched{file.value_or(""), {}};
   try {
     own_.scene = files_.sent_scene ? load_scene(*files_.sent_scene, settings_.store.value())
-                                   : load_scene(files_.scene, &watched.stamps);
-    require_earth_for(options_.inputs, *own_.scene.value, files_.scene.value_or(""));
+                                   : load_scene(file, &watched.stamps);
+    require_earth_for(options_.inputs, *own_.scene.value, watched.main);
   } catch (const display::InputError&) {
     own_.scene = {};
     if (settings_.roster.members.size() == 1) throw;
     own_error_ = std::current_exception();
     return watched;
   }
-  if (files_.scene) watched.stamps = own_.scene.stamps;
+  if (file) watched.stamps = own_.scene.stamps;
   if (!options_.quiet) {
-    log_warnings(display::warnings_for(*own_.rig.value));
-    log_warnings(own_.scene.value->warnings);
+    display::log_warnings(display::warnings_for(*own_.rig.value));
+    display::log_warnings(own_.scene.value->warnings);
   }
   if (settings_.store) {
     deposit(own_.rig.bundle, *settings_.store);
@@ -98,7 +96,7 @@ display::Rig Loader::vetted(display::Rig edited) const {
     throw display::InputError(
         {edited.file},
         "whether its headset is its only output has changed, which needs a new start.");
-  log_warnings(display::warnings_for(edited));
+  display::log_warnings(display::warnings_for(edited));
   return edited;
 }
 
@@ -193,10 +191,10 @@ void Loader::advance() {
         if (job.in_show || options_.holds_rate)
           rehearsal = Simulation(scene, rig, options_.view.camera)
                           .step(job.in_show ? now_s : options_.view.start_s);
-        Detail detail = detail_for(rig, scene, next->content.quality);
+        Detail detail = detail_for(rig, scene, next->content.quality, options_.view.application);
         detail.waits_for_content = options_.fixed_step;
         detail.any_weather = next->content.has_any_weather();
-        detail.application = options_.view.application;
+
         next->scenery->build(rig, outputs_of(rig, settings_.self), scene, options_.view.culling,
                              detail, rehearsal, options_.holds_rate);
       });
@@ -225,7 +223,7 @@ void Loader::propose_edit() {
   if (edit.rig) content.rig = std::move(*edit.rig);
   if (edit.scene) {
     content.scene = std::move(*edit.scene);
-    log_warnings(content.scene.value->warnings);
+    display::log_warnings(content.scene.value->warnings);
   }
   const std::uint64_t before = content.edition.id;
   content.edition = edition_of(content.manifest(), content.edition);

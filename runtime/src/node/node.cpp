@@ -1,11 +1,8 @@
 #include "cupola/runtime/node.hpp"
 
-#include <numeric>
-
 #include <spdlog/spdlog.h>
 
 #include "cupola/display/detail/files.hpp"
-#include "cupola/display/headless_context.hpp"
 #include "cupola/net/cluster.hpp"
 
 #include "node/director.hpp"
@@ -87,6 +84,7 @@ class Node {
     const net::Leadership leadership{
         .due = [&] { return director_ ? director_->due() : Clock::time_point(); },
         .step = [&](const net::Turn& turn) { return direct(turn); }};
+    // At the leader, next_frame first calls direct. The functions below come in a frame's order.
     while (const auto frame = cluster_.next_frame(leadership)) {
       take_on(*frame);
       const std::uint64_t hash = hash_of(world_.state);
@@ -101,38 +99,14 @@ class Node {
       }
       stage_->present();
       stopwatch_.add(Phase::swap, released);
-      record(*frame, hash, drawn, *release, headset);
-      if (options_.record && director_) keep(frame->number);
+      if (release->leader != settings_.self) director_.reset();
+      account_for(*frame, hash, drawn, *release, headset);
+      if (options_.record && director_) record(frame->number);
       if (options_.desk && director_) tell_desk(frame->number);
       if ((options_.frames && frame->number + 1 >= options_.frames) ||
           (director_ && director_->is_over()))
         cluster_.stop();
     }
-  }
-
-  std::optional<HeadsetReport> draw(std::uint64_t frame) {
-    const Production& production = *loader_->showing();
-    if (HeadsetThread* headset = stage_->headset())
-      headset->show(production.content, world_.state, frame);
-    const double sharpness = world_.directions.sharpness();
-    const bool timed = statistics_ || options_.shows_timings || world_.directions.spans;
-    production.scenery->draw(
-        world_.state,
-        {sharpness, timed ? &stopwatch_.spans() : nullptr,
-         options_.shows_timings ? stopwatch_.caption(name_of(settings_.self), sharpness) : ""});
-    std::optional<HeadsetReport> headset = hear_headset(frame);
-    stage_->stage(*production.scenery);
-    return headset;
-  }
-
-  net::Bytes note_on(std::uint64_t frame, Clock::time_point drawn,
-                     const std::optional<HeadsetReport>& headset) {
-    NodeNote note = liaison_.take_note(net::Seconds(drawn - world_.received).count() * 1000,
-                                       *loader_->showing()->scenery);
-    note.frame = frame;
-    if (headset) note.head = headset->head;
-    if (world_.directions.spans) note.spans = stopwatch_.take_for_leader();
-    return encode_note(note);
   }
 
   net::Step direct(const net::Turn& turn) {
@@ -164,24 +138,6 @@ class Node {
     trace_->append(notes);
   }
 
-  /// It waits only for a headset that is all there is to show.
-  std::optional<HeadsetReport> hear_headset(std::uint64_t frame) {
-    HeadsetThread* headset = stage_->headset();
-    if (headset == nullptr) return {};
-    HeadsetReport report = headset->report();
-    if (!is_one_headset(*files_.rig.value)) return report;
-    for (; report.awaited && report.showed != frame && report.state != "ended" && !is_interrupted();
-         report = headset->report())
-      headset->wait(std::chrono::milliseconds(2));
-    if (!report.failure.empty()) throw std::runtime_error(report.failure);
-    if (report.state == "ended") cluster_.stop();
-    return report;
-  }
-
-  bool is_interrupted() {
-    return (options_.request && options_.request() != Request::none) || !stage_->poll();
-  }
-
   void take_on(const net::Frame& frame) {
     world_.received = Clock::now();
     if (loader_->show(frame.edition)) {
@@ -202,31 +158,54 @@ class Node {
     world_.frame = frame.number;
   }
 
-  void tell_desk(std::uint64_t frame) {
-    const Content& content = loader_->showing()->content;
-    const SceneState& now = world_.state;
-    options_.desk->presented(
-        {content.rig.value,
-         content.scene.value,
-         {now.time_s, now.viewer, {}, now.pattern, now.conditions, now.vantage, {}, now.show},
-         frame,
-         settings_.self});
+  std::optional<HeadsetReport> draw(std::uint64_t frame) {
+    const Production& production = *loader_->showing();
+    if (HeadsetThread* headset = stage_->headset())
+      headset->show(production.content, world_.state, frame);
+    const double sharpness = world_.directions.sharpness();
+    const bool timed = statistics_ || options_.shows_timings || world_.directions.spans;
+    production.scenery->draw(
+        world_.state,
+        {sharpness, timed ? &stopwatch_.spans() : nullptr,
+         options_.shows_timings ? stopwatch_.caption(name_of(settings_.self), sharpness) : ""});
+    std::optional<HeadsetReport> headset = hear_headset(frame);
+    stage_->stage(*production.scenery);
+    return headset;
   }
 
-  /// A recording holds one scene, so an edit of that starts another.
-  void keep(std::uint64_t frame) {
-    const Content& content = loader_->showing()->content;
-    if (std::exchange(recorded_scene_, content.scene.bundle.id) != content.scene.bundle.id)
-      recorder_.emplace(*options_.record, content.scene.bundle, content.any_weather, files_.store);
-    recorder_->append(frame, world_.state);
+  /// It waits only for a headset that is all there is to show.
+  std::optional<HeadsetReport> hear_headset(std::uint64_t frame) {
+    HeadsetThread* headset = stage_->headset();
+    if (headset == nullptr) return {};
+    HeadsetReport report = headset->report();
+    if (!is_one_headset(*files_.rig.value)) return report;
+    for (; report.awaited && report.showed != frame && report.state != "ended" && !is_interrupted();
+         report = headset->report())
+      headset->wait(std::chrono::milliseconds(2));
+    if (!report.failure.empty()) throw std::runtime_error(report.failure);
+    if (report.state == "ended") cluster_.stop();
+    return report;
   }
 
-  void record(const net::Frame& frame, std::uint64_t hash, Clock::time_point drawn,
-              const net::Release& release, const std::optional<HeadsetReport>& headset) {
+  bool is_interrupted() {
+    return (options_.request && options_.request() != Request::none) || !stage_->poll();
+  }
+
+  net::Bytes note_on(std::uint64_t frame, Clock::time_point drawn,
+                     const std::optional<HeadsetReport>& headset) {
+    NodeNote note = liaison_.take_note(net::Seconds(drawn - world_.received).count() * 1000,
+                                       *loader_->showing()->scenery);
+    note.frame = frame;
+    if (headset) note.head = headset->head;
+    if (world_.directions.spans) note.spans = stopwatch_.take_for_leader();
+    return encode_note(note);
+  }
+
+  void account_for(const net::Frame& frame, std::uint64_t hash, Clock::time_point drawn,
+                   const net::Release& release, const std::optional<HeadsetReport>& headset) {
     const auto presented = Clock::now();
     cluster_.presented(presented);
     if (!std::exchange(has_presented_, true)) reach(Milestone::showing);
-    if (release.leader != settings_.self) director_.reset();
     const Production& production = *loader_->showing();
     liaison_.presented(production.content, *production.scenery, world_.state, release, presented,
                        world_.directions.thumbnails);
@@ -244,6 +223,25 @@ class Node {
                          production.scenery->work(), release, name_of(release.leader),
                          late ? std::optional(name_of(release.slowest)) : std::nullopt, headset,
                          phases, world_.directions.sharpness()});
+  }
+
+  /// A recording holds one scene, so an edit of that starts another.
+  void record(std::uint64_t frame) {
+    const Content& content = loader_->showing()->content;
+    if (std::exchange(recorded_scene_, content.scene.bundle.id) != content.scene.bundle.id)
+      recorder_.emplace(*options_.record, content.scene.bundle, content.any_weather, files_.store);
+    recorder_->append(frame, world_.state);
+  }
+
+  void tell_desk(std::uint64_t frame) {
+    const Content& content = loader_->showing()->content;
+    const SceneState& now = world_.state;
+    options_.desk->presented(
+        {content.rig.value,
+         content.scene.value,
+         {now.time_s, now.viewer, {}, now.pattern, now.conditions, now.vantage, {}, now.show},
+         frame,
+         settings_.self});
   }
 
   /// Keeps the windows responsive and the loading going, also while there are no frames.
@@ -320,23 +318,6 @@ void run_node(const NodeFiles& files, std::size_t node, const RunOptions& option
     throw net::ClusterError(error.cause(),
                             display::located(files.rig.value->nodes[node].place, error.what()));
   }
-}
-
-std::vector<display::Picture> render_outputs(const display::Rig& rig, const Scene& scene,
-                                             const ViewOptions& view) {
-  std::vector<std::size_t> all(rig.outputs.size());
-  std::iota(all.begin(), all.end(), 0);
-  Scenery scenery(all.empty() ? nullptr : std::make_unique<display::HeadlessContext>());
-  Detail detail = detail_for(rig, scene, view.quality);
-  detail.application = view.application;
-  scenery.build(rig, all, scene, view.culling, detail);
-  Simulation simulation(scene, rig, view.camera, view.pattern);
-  simulation.overrule(view.time, view.visibility_m, view.layout);
-  simulation.host(view.application);
-  scenery.draw(simulation.step(view.start_s));
-  std::vector<display::Picture> pictures;
-  for (const display::Output& output : scenery.outputs()) pictures.push_back(output.read_picture());
-  return pictures;
 }
 
 }  // namespace cupola::runtime

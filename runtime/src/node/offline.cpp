@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <spdlog/spdlog.h>
 
@@ -9,24 +10,21 @@
 #include "cupola/runtime/simulation.hpp"
 
 #include "media/mixer.hpp"
+#include "node/director.hpp"
+#include "node/scenery.hpp"
 
 namespace cupola::runtime {
 namespace {
 
 namespace fs = std::filesystem;
 
-Detail detail_of(const display::Rig& rig, const Scene& scene, const ViewOptions& view) {
-  Detail detail = detail_for(rig, scene, view.quality);
-  detail.application = view.application;
-  return detail;
-}
-
 /// An output of any size, as parts of which only one at a time has tiles.
 class Mosaic {
  public:
   Mosaic(const display::Rig& rig, const Scene& scene, const OfflineJob& job)
       : size_(rig.outputs.at(job.output).size),
-        renderer_(scene, job.view.culling, detail_of(rig, scene, job.view)) {
+        renderer_(scene, job.view.culling,
+                  detail_for(rig, scene, job.view.quality, job.view.application)) {
     // A tile can be larger than what it serves.
     const int side = std::max(2, std::min(job.part_side, display::largest_texture_side() / 4) & ~1);
     for (int y = 0; y < size_.y; y += side) {
@@ -123,11 +121,22 @@ double length_of(const Scene& scene) {
   return length_s;
 }
 
+std::vector<display::Picture> render_outputs(const display::Rig& rig, const Scene& scene,
+                                             const ViewOptions& view) {
+  std::vector<std::size_t> all(rig.outputs.size());
+  std::iota(all.begin(), all.end(), 0);
+  Scenery scenery(all.empty() ? nullptr : std::make_unique<display::HeadlessContext>());
+  scenery.build(rig, all, scene, view.culling,
+                detail_for(rig, scene, view.quality, view.application));
+  scenery.draw(simulation_for(scene, rig, view, view.pattern).step(view.start_s));
+  std::vector<display::Picture> pictures;
+  for (const display::Output& output : scenery.outputs()) pictures.push_back(output.read_picture());
+  return pictures;
+}
+
 bool render_offline(const display::Rig& rig, const Scene& scene, const OfflineJob& job) {
-  Simulation simulation(scene, rig, job.view.camera, job.view.pattern);
-  simulation.overrule(job.view.time, job.view.visibility_m, job.view.layout);
+  Simulation simulation = simulation_for(scene, rig, job.view, job.view.pattern);
   simulation.leave_unattended();
-  simulation.host(job.view.application);
   const int channels = has_sound(scene) ? rig.sound.channels : 0;
   Mixer mixer(scene.layers, channels);
   std::optional<FilmWriter> film;

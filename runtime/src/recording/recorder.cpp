@@ -9,6 +9,7 @@
 
 #include "cupola/net/detail/bytes.hpp"
 
+#include "content/bundle_bytes.hpp"
 #include "recording/format.hpp"
 #include "scene/built_in.hpp"
 
@@ -99,13 +100,7 @@ void Recorder::write_scene() {
   net::Bytes bytes;
   net::detail::ByteWriter out(bytes);
   out.put(any_weather_);
-  out.put(scene_.id);
-  out.put_list(scene_.main.native());
-  out.put(static_cast<std::uint32_t>(scene_.files.size()));
-  for (const BundleFile& file : scene_.files) {
-    out.put_list(file.path.native());
-    out.put(file.id);
-  }
+  put_bundle(out, scene_);
   write(std::as_bytes(std::span(recording::magic)));
   write(std::as_bytes(std::span(&recording::version, 1)));
   write(framed(Tag::scene, bytes));

@@ -7,6 +7,7 @@
 
 #include "cupola/net/detail/bytes.hpp"
 
+#include "content/bundle_bytes.hpp"
 #include "recording/format.hpp"
 
 namespace cupola::runtime {
@@ -46,10 +47,7 @@ void Recording::read_header() {
     throw display::InputError({name_}, "it is cut short or damaged before its first frame.");
   ByteReader in(record->payload);
   any_weather_ = in.get<std::uint8_t>() != 0;
-  scene_.id = in.get<std::uint64_t>();
-  scene_.main = in.get_list<std::string>();
-  for (auto count = in.get<std::uint32_t>(); count > 0; --count)
-    scene_.files.push_back({in.get_list<std::string>(), in.get<net::FileId>()});
+  scene_ = get_bundle(in);
   in.expect_end();
 }
 

@@ -81,11 +81,13 @@ double pixel_angle_of(const display::Rig& rig) {
   return minutes > 0 ? glm::radians(minutes / 60) : Detail().pixel_angle;
 }
 
-Detail detail_for(const display::Rig& rig, const Scene& scene, Quality quality) {
+Detail detail_for(const display::Rig& rig, const Scene& scene, Quality quality,
+                  const Hooks& application) {
   return {.quality = quality,
           .pixel_angle = pixel_angle_of(rig),
-          .any_weather = has_weather_cues(scene),
-          .staging = staging_of(rig, scene)};
+          .any_weather = has_weather_cues(scene) || application.changes_weather,
+          .staging = staging_of(rig, scene),
+          .application = application};
 }
 
 struct Renderer::Parts {
@@ -139,6 +141,10 @@ struct Renderer::Parts {
   std::size_t drawn_by_cpu = 0;
 
   [[nodiscard]] bool shows_world() const { return has_world && !layers.covers_all(); }
+  /// Then it is drawn before glass, smoke and lights, which leave no depth.
+  [[nodiscard]] bool guest_is_in_world() const {
+    return guest && shows_world() && guest->depth() == Depth::reversed;
+  }
   void draw_world(const display::TileView& tile);
 
   void enter(Phase phase) const {
@@ -275,13 +281,16 @@ void Renderer::Parts::draw_world(const display::TileView& tile) {
                   .world_from_image = glm::mat3(glm::inverse(display::image_from_room(frustum))),
                   .ring = ring};
   block.set_eye(frustum.eye, head);
-  set_view(block);
-  lighting.bind();
+  const auto take_context = [&] {
+    set_view(block);
+    lighting.bind();
+    glEnable(GL_DEPTH_TEST);
+    glDepthFunc(GL_GEQUAL);
+  };
+  take_context();
   const IsInView is_in_view = culling == Culling::none ? [](const Box&) { return true; }
                                                        : within(frustum, glm::length(ring));
 
-  glEnable(GL_DEPTH_TEST);
-  glDepthFunc(GL_GEQUAL);
   culler.begin_tile(tile, frustum.eye, -frustum.room_from_view[2]);
   if (terrain) terrain->begin_tile(tile, frustum.eye, -frustum.room_from_view[2], is_in_view);
   if (has_opaque()) draw_opaque(tile);
@@ -294,6 +303,13 @@ void Renderer::Parts::draw_world(const display::TileView& tile) {
   draw_sky(tile.size);
   glEnable(GL_BLEND);
   if (stars) stars->draw(tile.size);
+  if (guest_is_in_world()) {
+    enter(Phase::opaque);
+    guest->draw(tile);
+    take_context();
+    glDepthMask(GL_FALSE);
+    glEnable(GL_BLEND);
+  }
   enter(Phase::blended);
   if (light_points) light_points->draw(frustum.eye, is_in_view);
   drawn_by_cpu += blended.draw(frustum.eye, is_in_view, meshes, materials, particles);
@@ -303,7 +319,7 @@ void Renderer::Parts::draw_world(const display::TileView& tile) {
 
 void Renderer::draw(const display::TileView& tile) {
   if (parts_->shows_world()) parts_->draw_world(tile);
-  if (parts_->guest && !parts_->layers.covers_all()) {
+  if (parts_->guest && !parts_->guest_is_in_world() && !parts_->layers.covers_all()) {
     parts_->enter(Phase::opaque);
     parts_->guest->draw(tile);
   }

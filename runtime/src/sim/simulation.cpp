@@ -162,7 +162,7 @@ const SceneState& Simulation::step(double time_s, const display::Controls& contr
   for (const Command& command : commands) obey(command);
   advance_conditions(state_);
   const double show_time_s = state_.show_time_s();
-  state_.show.cloud_offset_m += (wind_m_s - state_.conditions.wind_m_s) * show_time_s;
+
   for (std::size_t i = 0; i < scene_.entities.size(); ++i) {
     if (const auto path = scene_.entities[i].path) {
       state_.entities[i].transform.pose = pose_on(scene_, *path, show_time_s);
@@ -174,6 +174,7 @@ const SceneState& Simulation::step(double time_s, const display::Controls& contr
   if (update_ && !flying_) place = held_camera_.value_or(cued_camera(time_s, show_time_s));
   // An application that places the room has the controls to itself.
   const bool placed = run_update(controls, step_s) && !held_camera_;
+  state_.show.cloud_offset_m += (wind_m_s - state_.conditions.wind_m_s) * show_time_s;
   if (!placed && (!flying_ || controls.reset))
     place = held_camera_ ? *held_camera_ : cued_camera(time_s, show_time_s);
   flying_ = placed || (!held_camera_ && !controls.reset && (flying_ || steers(controls)));

@@ -1,7 +1,7 @@
 // A delta is the time, the vantage, the pattern, the conditions if they have changed, and the
 // number of entities. Then for each entity that changed come its index, a byte that says which
 // fields follow, and those fields; or else its index with a mark, and a step in floats. Then come
-// the number of actors, and each that changed, whole or as a step, after its index. Then comes the
+// the actors, as in actors_delta.hpp. Then comes the
 // show, whole, if it or the shared state has changed, and last that, whole, if it has. Numbers are
 // sent bit for bit. Recordings hold deltas, so a change here is a new format.
 
@@ -12,7 +12,8 @@
 
 #include "cupola/runtime/state.hpp"
 
-#include "state/archive.hpp"
+#include "state/actors_delta.hpp"
+#include "state/pose_step.hpp"
 
 namespace cupola::runtime {
 namespace {
@@ -22,49 +23,9 @@ using net::detail::ByteWriter;
 using net::detail::Malformed;
 
 constexpr std::uint32_t max_entities = 1'000'000;
-constexpr std::uint32_t end_of_list = UINT32_MAX;
 
 enum Field : std::uint8_t { position = 1, rotation = 2, scale = 4, parent = 8, hidden = 16 };
 constexpr std::uint8_t all_fields = 31;
-
-/// In the top bit of an index.
-constexpr std::uint32_t step_mark = 0x8000'0000;
-/// Beyond this, rounding a step could be seen.
-constexpr double longest_step = 1000;
-
-/// What is added to each number of a pose.
-using Step = std::array<float, 7>;
-using PoseNumbers = std::array<double, 7>;
-
-Step step_between(const Pose& from, const Pose& to) {
-  Step step{};
-  std::ranges::transform(std::bit_cast<PoseNumbers>(from), std::bit_cast<PoseNumbers>(to),
-                         step.begin(), [](double a, double b) {
-                           // GCC 12's vectoriser drops a conversion to float and back.
-                           const volatile auto rounded =
-                               static_cast<float>(std::abs(b - a) < longest_step ? b - a : 0);
-                           return rounded;
-                         });
-  return step;
-}
-
-Pose stepped(const Pose& from, const Step& step) {
-  auto numbers = std::bit_cast<PoseNumbers>(from);
-  for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] += step[i];
-  return std::bit_cast<Pose>(numbers);
-}
-
-void take_step(ByteReader& in, Pose& pose) {
-  const auto step = in.get<Step>();
-  if (!std::ranges::all_of(step, [](float by) { return std::abs(by) <= longest_step; }))
-    throw Malformed("an entity's step is too long");
-  pose = stepped(pose, step);
-}
-
-void round_step(const Pose& was, Pose& now) {
-  if (glm::distance(was.position, now.position) < longest_step)
-    now = stepped(was, step_between(was, now));
-}
 
 void put_entity(ByteWriter& out, std::uint32_t index, const EntityState& before,
                 const EntityState& after) {
@@ -77,7 +38,7 @@ void put_entity(ByteWriter& out, std::uint32_t index, const EntityState& before,
   if (before.parent != after.parent) fields |= parent;
   if (fields == 0 && before.visible == after.visible) return;
   if ((fields & ~position) == rotation && before.visible == after.visible) {
-    if (const Step step = step_between(was.pose, now.pose);
+    if (const PoseStep step = step_between(was.pose, now.pose);
         bits_of(stepped(was.pose, step)) == bits_of(now.pose)) {
       out.put(index | step_mark);
       return out.put(step);
@@ -106,70 +67,6 @@ void get_entity(ByteReader& in, std::uint32_t index, EntityState& entity) {
   }
   if (std::min({transform.scale.x, transform.scale.y, transform.scale.z}) <= 0) {
     throw Malformed("an entity's scale is not positive");
-  }
-}
-
-void put_actor(std::vector<std::byte>& bytes, const Actor& actor) {
-  bytes.clear();
-  ByteWriter out(bytes);
-  out.put(actor.id);
-  out.put(actor.kind);
-  out.put(actor.transform);
-  out.put(actor.opacity);
-  out.put(actor.animation_s);
-  out.put(actor.lights_off);
-  out.put(static_cast<std::uint32_t>(actor.parts.size()));
-  for (const PartState& part : actor.parts) {
-    out.put(part.node);
-    out.put(part.pose);
-    out.put(part.visible);
-  }
-}
-
-void put_actors(std::vector<std::byte>& bytes, std::span<const Actor> before,
-                std::span<const Actor> after) {
-  ByteWriter out(bytes);
-  out.put(static_cast<std::uint32_t>(after.size()));
-  std::vector<std::byte> was;
-  std::vector<std::byte> now;
-  for (std::uint32_t i = 0; i < after.size(); ++i) {
-    put_actor(now, after[i]);
-    if (i < before.size()) {
-      put_actor(was, before[i]);
-      if (was == now) continue;
-      Actor moved = before[i];
-      const Step step = step_between(moved.transform.pose, after[i].transform.pose);
-      moved.transform.pose = stepped(moved.transform.pose, step);
-      if (put_actor(was, moved); was == now) {
-        out.put(i | step_mark);
-        out.put(step);
-        continue;
-      }
-    }
-    out.put(i);
-    bytes.insert(bytes.end(), now.begin(), now.end());
-  }
-  out.put(end_of_list);
-}
-
-void get_actors(ByteReader& in, std::vector<Actor>& actors) {
-  const auto count = in.get<std::uint32_t>();
-  if (count > max_actors) throw Malformed("it has more than 65,536 actors");
-  actors.resize(count);
-  for (auto i = in.get<std::uint32_t>(); i != end_of_list; i = in.get<std::uint32_t>()) {
-    if ((i & ~step_mark) >= count) throw Malformed("it changes an actor that does not exist");
-    Actor& actor = actors[i & ~step_mark];
-    if ((i & step_mark) != 0) {
-      take_step(in, actor.transform.pose);
-      continue;
-    }
-    actor = {in.get<std::uint64_t>(), in.get<std::uint32_t>(), get_finite<Transform>(in),
-             get_finite<double>(in),  get_finite<double>(in),  in.get<std::uint64_t>()};
-    const auto parts = in.get<std::uint32_t>();
-    if (parts > max_parts_of_actor) throw Malformed("an actor moves more than 256 parts");
-    while (actor.parts.size() < parts)
-      actor.parts.push_back(
-          {in.get<std::uint32_t>(), get_finite<Pose>(in), in.get<std::uint8_t>() != 0});
   }
 }
 
@@ -290,10 +187,7 @@ void round_motion(const SceneState& before, SceneState& after) {
     // What only moves is short enough as it is.
     if (was.rotation != now.rotation) round_step(was, now);
   }
-  for (std::size_t i = 0; i < std::min(before.actors.size(), after.actors.size()); ++i) {
-    if (before.actors[i].id == after.actors[i].id)
-      round_step(before.actors[i].transform.pose, after.actors[i].transform.pose);
-  }
+  round_actors(before.actors, after.actors);
 }
 
 std::vector<std::byte> encode_delta(const SceneState& before, const SceneState& after) {

@@ -9,6 +9,8 @@
 #include <spdlog/spdlog.h>
 #include <sys/wait.h>
 
+#include "cupola/runtime/installation.hpp"
+
 #include "../failure.hpp"
 #include "../signals.hpp"
 #include "../visiting.hpp"
@@ -152,9 +154,9 @@ class Launcher {
   void hear(Post& post, const Leash::Said& said) {
     if (said.word == "failed") post.report = Failure::decode(said.text);
     if (said.word == "showing") post.showing = show_started_ = true;
-    if (said.word == "version" && said.text != CUPOLA_VERSION) {
+    if (said.word == "version" && said.text != runtime::version()) {
       spdlog::warn("node \"{}\" has Cupola {}, and this is {}.", post.name, said.text,
-                   CUPOLA_VERSION);
+                   runtime::version());
     }
     if (said.word == "ended") {
       post.saw_end = true;

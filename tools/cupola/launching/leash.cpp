@@ -76,7 +76,12 @@ Leash::Leash(std::vector<std::string> command, bool apart, const Parcel* parcel,
 
 std::optional<Leash::Said> Leash::next_said() {
   while (std::optional<std::string> line = child_.next_output_line()) {
-    if (!line->starts_with(mark)) continue;
+    if (!line->starts_with(mark)) {
+      // It is an application's own output.
+      if (!line->empty()) fmt::print("{}\n", printable(std::move(*line)));
+      std::fflush(stdout);
+      continue;
+    }
     std::ranges::replace(*line, line_break, '\n');
     const std::size_t gap = std::min(line->find(' '), line->size() - 1);
     Said said{line->substr(mark.size(), gap - mark.size()), printable(line->substr(gap + 1))};

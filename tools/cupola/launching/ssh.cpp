@@ -39,7 +39,7 @@ std::vector<std::string> through_ssh(const SshChoice& ssh, const display::NodeSp
 
   // By default the program lies where it does here, or else on the PATH.
   const char* script =
-      ssh.program ? R"(exec "$0" "$@")" : R"(test -x "$0" && exec "$0" "$@"; exec cupola "$@")";
+      ssh.program ? R"(exec "$0" "$@")" : R"(test -x "$0" && exec "$0" "$@"; exec "${0##*/}" "$@")";
   std::string remote = fmt::format("exec sh -c {} {}", shell_word(script),
                                    shell_word(ssh.program.value_or(own_program())));
   for (const std::string& argument : arguments) remote += ' ' + shell_word(argument);

@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace cupola::display {
 
@@ -20,5 +21,7 @@ class InputError : public std::runtime_error {
  public:
   InputError(const Place& place, std::string_view message);
 };
+
+void log_warnings(const std::vector<std::string>& warnings);
 
 }  // namespace cupola::display

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <span>
@@ -69,7 +70,8 @@ enum class Depth {
 };
 
 /// One view to draw. Its framebuffer is bound, with its viewport set and the depth test on. All
-/// other OpenGL state is as in a new context, and may be left in any way. Draw linear light.
+/// other OpenGL state is as in a new context, but for bound textures and indexed buffers, and may
+/// be left in any way. Draw linear light.
 struct View {
   glm::dmat4 view{1};        ///< From the world to the eye's frame, which looks along -z.
   glm::dmat4 projection{1};  ///< Off-axis, and for `depth`.
@@ -93,6 +95,8 @@ struct Hooks {
   double near_m = 0.1;
   double far_m = 10'000;
   std::string scene{};
+  std::filesystem::path scene_file{};
+  bool changes_weather = false;
 };
 
 /// Throws `std::runtime_error` if the leader has shared another number of bytes than `size`.
@@ -116,11 +120,19 @@ struct Application {
   double near_m = 0.1;  ///< These two are for `Depth::ordinary`.
   double far_m = 10'000;
   /// The text of the scene to show when none is named. With none, one that draws has only black
-  /// behind it, and any other has the demo.
+  /// behind it, and any other has the demo. Paths in it must be absolute.
   std::string scene{};
+  std::filesystem::path scene_file{};  ///< In place of that text.
+  /// Has shaders built for cloud, ground fog, rain and snow that the scene does not start with.
+  bool changes_weather = false;
 
   operator Hooks() const {
-    Hooks hooks{.depth = depth, .near_m = near_m, .far_m = far_m, .scene = scene};
+    Hooks hooks{.depth = depth,
+                .near_m = near_m,
+                .far_m = far_m,
+                .scene = scene,
+                .scene_file = scene_file,
+                .changes_weather = changes_weather};
     if (update) {
       hooks.update = [own = update](Step& step, std::vector<std::byte>& shared) {
         require_shared_size(shared, sizeof(Shared));

@@ -35,6 +35,7 @@ struct NodeFiles {
   std::optional<std::filesystem::path> scene;  ///< With none, the first node has the demo.
   std::optional<Bundle> sent_scene;            ///< In the store, and read in place of `scene`.
   std::optional<net::Store> store;             ///< Needed unless the node is alone in its rig.
+  std::optional<std::filesystem::path> usual_scene{};  ///< In place of the demo.
 };
 
 enum class Request {
@@ -95,10 +96,12 @@ struct NodeChoice {
 };
 
 /// Reads the files, and is that node. It also throws `display::InputError`. Unlike the program, it
-/// starts no other process and catches no signal.
+/// starts no other node and catches no signal. It forks to import a model, and sets DISPLAY if the
+/// rig names one.
 void run_node(const NodeChoice& choice, RunOptions options);
 
-/// A file in `cache` with the scene that an application has when none is named. None for the demo.
+/// The scene that an application has when none is named, written into `cache` if it is a text. None
+/// for the demo.
 [[nodiscard]] std::optional<std::filesystem::path> scene_file_of(
     const Hooks& application, const std::filesystem::path& cache);
 

@@ -47,7 +47,8 @@ struct Detail {
 [[nodiscard]] double pixel_angle_of(const display::Rig& rig);
 
 /// For a rig's screens, with each frame waiting for its content.
-[[nodiscard]] Detail detail_for(const display::Rig& rig, const Scene& scene, Quality quality);
+[[nodiscard]] Detail detail_for(const display::Rig& rig, const Scene& scene, Quality quality,
+                                const Hooks& application = {});
 
 /// Draws a scene into tiles. It needs a current OpenGL context throughout its life.
 class Renderer {

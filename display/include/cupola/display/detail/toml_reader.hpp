@@ -38,6 +38,9 @@ class KeyLog {
   std::set<std::string> allowed;
   std::map<std::string, std::set<std::string>> types;  ///< As JSON Schema names them.
   std::map<std::string, std::set<std::string>> choices;
+
+ private:
+  KeyLog* outer_;
 };
 
 /// A strict view of one TOML table. Whatever is wrong throws an `InputError` with its file and
