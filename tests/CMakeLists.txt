@@ -6,6 +6,15 @@ include(GoogleTest)
 # Tests spend their time in the product, and take much longer to compile when fully optimised.
 add_compile_options($<$<CONFIG:Release>:-O1>)
 
+# Apart from the rest, so that the network's tests can be built without the other modules.
+add_library(test_basics STATIC support/process.cpp support/scratch.cpp)
+target_include_directories(test_basics PUBLIC .)
+target_compile_definitions(test_basics PUBLIC
+  CUPOLA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  CUPOLA_PROGRAM="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/cupola")
+target_link_libraries(test_basics PUBLIC GTest::gmock fmt::fmt nlohmann_json::nlohmann_json)
+cupola_strict(test_basics)
+
 add_library(test_support STATIC
   support/films.cpp
   support/gltf.cpp
@@ -13,17 +22,10 @@ add_library(test_support STATIC
   support/network.cpp
   support/packets.cpp
   support/pictures.cpp
-  support/process.cpp
   support/reference_optics.cpp
-  support/scratch.cpp
   support/troupe.cpp
   support/x_server.cpp)
-target_include_directories(test_support PUBLIC .)
-target_compile_definitions(test_support PUBLIC
-  CUPOLA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-  CUPOLA_PROGRAM="$<TARGET_FILE:cupola>")
-target_link_libraries(test_support PUBLIC
-  cupola::display GTest::gmock fmt::fmt nlohmann_json::nlohmann_json X11::X11)
+target_link_libraries(test_support PUBLIC test_basics cupola::display X11::X11)
 cupola_strict(test_support)
 
 add_subdirectory(fuzz)
@@ -33,7 +35,8 @@ function(cupola_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "ALONE" "" "SOURCES;LIBRARIES")
   add_executable(${name}_tests ${arg_SOURCES})
   target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/${name}/src)
-  target_link_libraries(${name}_tests PRIVATE test_support GTest::gtest_main ${arg_LIBRARIES})
+  target_link_libraries(${name}_tests PRIVATE
+    $<IF:$<STREQUAL:${name},net>,test_basics,test_support> GTest::gtest_main ${arg_LIBRARIES})
   cupola_strict(${name}_tests)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     PROPERTIES LABELS ${name} TIMEOUT 600 RUN_SERIAL ${arg_ALONE} ENVIRONMENT "RC_PARAMS=seed=1")

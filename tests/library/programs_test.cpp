@@ -86,10 +86,11 @@ TEST_F(Programs, AnInstalledTreeCanBeMovedRunAndBuiltAgainst) {
   }
   EXPECT_THAT(contents(prefix / "share/man/man1/cupola.1"), HasSubstr("\\-\\-fixed\\-step"));
   const auto completions = [&](const std::string& words) {
-    return succeed({"bash", "-c",
-                    "source $0; COMP_WORDS=($1); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _cupola; "
-                    "echo ${COMPREPLY[*]}",
-                    prefix / "share/bash-completion/completions/cupola", words});
+    const char* script =
+        "source $0; COMP_WORDS=($1); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _cupola; echo "
+        "${COMPREPLY[*]}";
+    return succeed(
+        {"bash", "-c", script, prefix / "share/bash-completion/completions/cupola", words});
   };
   EXPECT_EQ(completions("cupola pre"), "preview\n");
   EXPECT_EQ(completions("cupola run three"), "three-monitors\n");

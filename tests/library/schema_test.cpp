@@ -102,12 +102,13 @@ std::string rig_with_every_table() {
     for (const char* inner : {"", "[[output.viewport]]\n"})
       text += fmt::format("[[output]]\nname = 'o{}'\nsize = [8, 8]\n{}{}\n", ++count, inner, keys);
   };
+  const char* projector =
+      "type = 'projector', screen = 'dome', position = [0, 0, 0], throw_ratio = 1, mirror.center = "
+      "[0, 0, -1], mirror.radius = 0.3";
   for (const std::string view :
        {"type = 'wall', lower_left = [0, 0, -1], lower_right = [1, 0, -1], upper_left = [0, 1, -1]",
         "type = 'frustum', horizontal = 60", "type = 'fisheye'", "type = 'equirectangular'",
-        "type = 'cylindrical'", "type = 'viewer'",
-        "type = 'projector', screen = 'dome', position = [0, 0, 0], throw_ratio = 1, mirror = { "
-        "center = [0, 0, -1],radius = 0.3 }"}) {
+        "type = 'cylindrical'", "type = 'viewer'", projector}) {
     std::string lines = view;
     for (std::size_t at = 0; (at = lines.find(", ", at)) != std::string::npos; ++at) {
       if (std::isalpha(lines[at + 2]) != 0) lines[at] = '\n';

@@ -15,7 +15,7 @@ namespace {
 
 using namespace std::chrono_literals;
 using test::Words;
-using test::operator+;
+using test::operator+;  // NOLINT(misc-unused-using-decls): it joins words below.
 
 double resident_mb(pid_t process) {
   double pages = 0;

@@ -51,7 +51,8 @@ CLI::Option* add_text(CLI::App& app, const std::string& name, Target& target,
 template <typename Enum, typename Target>
 void add_choice(CLI::App& app, const std::string& name, Target& target,
                 const display::detail::Names& words, const std::string& help) {
-  const auto choose = [=, &target](const std::string& text) {
+  auto choose = [=, &target](const CLI::results_t& given) {
+    const std::string& text = given.back();
     const auto found = std::ranges::find(words, text);
     if (found == words.end()) {
       throw CLI::ValidationError(
@@ -59,8 +60,9 @@ void add_choice(CLI::App& app, const std::string& name, Target& target,
                             fmt::join(words.begin(), words.end() - 1, ", "), words.back()));
     }
     target = static_cast<Enum>(found - words.begin());
+    return true;
   };
-  app.add_option_function<std::string>(name, choose, help)
+  app.add_option(name, CLI::callback_t(std::move(choose)), help)
       ->type_name(fmt::to_string(fmt::join(words, "|")));
 }
 

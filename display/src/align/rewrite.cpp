@@ -42,8 +42,8 @@ class Editor {
     for (const toml::node& node : *root_["output"].as_array()) {
       const toml::table& table = *node.as_table();
       if (table["name"] != output) continue;
-      return viewport && table.contains("viewport") ? *table["viewport"][*viewport].as_table()
-                                                    : table;
+      if (!viewport || !table.contains("viewport")) return table;
+      if (const toml::table* inner = table["viewport"][*viewport].as_table()) return *inner;
     }
     throw std::logic_error("the rig has an output that its text has not");
   }

@@ -118,7 +118,8 @@ class Search {
       const glm::vec2 at =
           glm::vec2(2 * rect.origin + rect.size - low_ - high_) / glm::vec2(high_ - low_);
       const float turn = std::atan2(at.y, at.x) / (2 * std::numbers::pi_v<float>)+1;
-      const int sector = static_cast<int>(turn * static_cast<float>(sectors) + 0.5F) % sectors;
+      const int sector =
+          static_cast<int>(std::lround(turn * static_cast<float>(sectors))) % sectors;
       const float toward =
           2 * std::numbers::pi_v<float> * static_cast<float>(sector) / static_cast<float>(sectors);
       return glm::dot(at, glm::vec2(std::cos(toward), std::sin(toward))) < middle ? sectors

@@ -16,6 +16,7 @@ void check(XrResult result, std::string_view doing);
 /// A structure with only its type set.
 template <typename T>
 [[nodiscard]] T typed(XrStructureType type) {
+  // NOLINTNEXTLINE(bugprone-invalid-enum-default-initialization): the caller fills those in.
   T value{};
   value.type = type;
   return value;

@@ -241,8 +241,8 @@ void Door::expire() {
   std::size_t visitors = 0;
   const auto now = Clock::now();
   // The newest first, so that it is the oldest who make room.
-  // NOLINTNEXTLINE(modernize-loop-convert): Clang 14, which builds the fuzzers, cannot reverse a
-  // view.
+  // Clang 14, which builds the fuzzers, cannot reverse a view.
+  // NOLINTNEXTLINE(modernize-loop-convert)
   for (auto entry = guests_.rbegin(); entry != guests_.rend(); ++entry) {
     const auto& [link, guest] = *entry;
     const auto age = now - guest.since;

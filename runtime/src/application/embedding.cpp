@@ -16,7 +16,7 @@ std::optional<std::filesystem::path> scene_file_of(const Hooks& application,
   if (application.scene.empty() && !application.prepare) return {};
   const std::string text =
       application.scene.empty() ? "format = 1\ndraw_world = false\n" : application.scene;
-  const std::filesystem::path file =
+  std::filesystem::path file =
       cache / "applications" / fmt::format("{:016x}.toml", XXH3_64bits(text.data(), text.size()));
   // Writing it again would look like an edit to a node that is showing it.
   if (!std::filesystem::exists(file) || display::detail::read_file(file, SIZE_MAX) != text) {

@@ -115,7 +115,8 @@ void vet_update(const Scene& scene, const SceneState& state) {
     vet(actor.transform, actor.id);
     if (actor.id < std::exchange(least_id, actor.id + 1) || actor.id > UINT32_MAX)
       refuse(actor.id, "another number or place in the list");
-    if (!is_finite(actor.opacity + actor.animation_s) || actor.parts.size() > max_parts_of_actor ||
+    if (!std::isfinite(actor.opacity + actor.animation_s) ||
+        actor.parts.size() > max_parts_of_actor ||
         !std::ranges::all_of(actor.parts, is_finite<Pose>, &PartState::pose))
       refuse(actor.id, "an opacity, an animation or a part that is not finite, or over 256 parts");
   }

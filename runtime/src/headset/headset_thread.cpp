@@ -62,7 +62,7 @@ struct HeadsetThread::Shared {
         sole(is_sole) {}
 
   template <typename Change>
-  void update(Change change) {
+  void update(const Change& change) {
     const std::scoped_lock guard(mutex);
     change();
     changed.notify_all();

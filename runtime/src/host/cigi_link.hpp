@@ -45,7 +45,6 @@ class CigiLink {
   HostClock clock_;
   cigi::StartOfFrame start_;
   std::vector<cigi::Response> responses_;
-  bool has_reset_ = false;
 
   std::optional<net::Clock::time_point> last_exchange_;
   net::Clock::time_point sent_;     ///< The last Start of Frame.
@@ -58,9 +57,11 @@ class CigiLink {
   std::optional<std::uint32_t> answered_;  ///< The newest Start of Frame that has been.
   int answers_heard_ = 0;                  ///< Promptly. These two are counted over one frame.
   int others_heard_ = 0;
-  bool synchronous_;
-  std::bitset<16> lapses_;  ///< The frames in which it did not behave as a synchronous host does.
   int faultless_frames_ = 0;
+  bool synchronous_;
+  bool has_reset_ = false;
+  std::bitset<16> lapses_;  ///< The frames in which it did not behave as a synchronous host does.
+
   std::int64_t frames_to_trust_ = 0;
 };
 

@@ -30,8 +30,8 @@ void set(Placement& placement, const cigi::Freedoms& freedoms) {
 
 /// Null if the map is full.
 template <typename Map>
-typename Map::mapped_type* slot(Map& map, typename Map::key_type key, std::size_t most,
-                                const char* what, Watch& watch) {
+Map::mapped_type* slot(Map& map, typename Map::key_type key, std::size_t most, const char* what,
+                       Watch& watch) {
   if (map.size() < most || map.contains(key)) return &map[key];
   watch.warn(fmt::format("a packet is ignored, since the limit is {} {}", most, what));
   return nullptr;

@@ -130,7 +130,8 @@ bool Stream::jump(double time_s) {
 void Stream::seek(double time_s) {
   held_.reset();
   if (untouched_ && time_s < 0.1) return;
-  for (double back_s = 0; jump(std::max(0.0, time_s - back_s)); back_s = 2 * back_s + 0.5) {
+  double back_s = 0;
+  while (jump(std::max(0.0, time_s - back_s))) {
     Owned<AVFrame> frame = next();
     damaged_ = false;
     if (frame && frame->best_effort_timestamp != AV_NOPTS_VALUE &&
@@ -139,6 +140,7 @@ void Stream::seek(double time_s) {
       return;
     }
     if (back_s >= time_s) break;
+    back_s = 2 * back_s + 0.5;
   }
   open();
   if (!exists()) throw std::runtime_error("it has changed since it was opened");

@@ -26,9 +26,8 @@ constexpr std::size_t most_waiting_bytes = std::size_t{256} << 20;
 
 }  // namespace
 
-Recorder::Recorder(const fs::path& file, Bundle scene, bool any_weather,
-                   std::optional<net::Store> store)
-    : path_(file),
+Recorder::Recorder(fs::path file, Bundle scene, bool any_weather, std::optional<net::Store> store)
+    : path_(std::move(file)),
       scene_(std::move(scene)),
       any_weather_(any_weather),
       store_(std::move(store)),

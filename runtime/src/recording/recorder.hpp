@@ -16,7 +16,7 @@ class Recorder {
  public:
   /// It never replaces a file: beside "a.rec" it starts "a.2.rec". The scene's files are taken from
   /// the store if they are there.
-  Recorder(const std::filesystem::path& file, Bundle scene, bool any_weather,
+  Recorder(std::filesystem::path file, Bundle scene, bool any_weather,
            std::optional<net::Store> store);
 
   void append(std::uint64_t frame, const SceneState& state);

@@ -28,8 +28,8 @@ void set_matrix(GLint location, const glm::dmat3& matrix) {
 
 }  // namespace
 
-LayerPass::LayerPass(const Scene& scene, const Detail& detail)
-    : scene_(scene), detail_(detail), slots_(scene.layers.size()) {
+LayerPass::LayerPass(const Scene& scene, Detail detail)
+    : scene_(scene), detail_(std::move(detail)), slots_(scene.layers.size()) {
   for (const Layer& layer : scene.layers) (void)program_for(layer.layout);
 }
 

@@ -16,7 +16,7 @@ namespace gl = display::gl;
 class LayerPass {
  public:
   /// `scene` must outlive this.
-  LayerPass(const Scene& scene, const Detail& detail);
+  LayerPass(const Scene& scene, Detail detail);
 
   /// Waits for each film's frame.
   void begin_frame(const SceneState& state);
