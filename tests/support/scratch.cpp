@@ -105,7 +105,7 @@ std::string with_free_ports(std::string rig) {
   constexpr std::string_view host = "127.0.0.1:";
   for (auto at = rig.find(host); at != std::string::npos; at = rig.find(host, at)) {
     at += host.size();
-    rig.replace(at, rig.find('"', at) - at, std::to_string(free_port()));
+    rig.replace(at, rig.find_first_of("\"'", at) - at, std::to_string(free_port()));
   }
   return rig;
 }

@@ -215,10 +215,9 @@ void add_init(CLI::App& app, Init& init, Invocation& invocation) {
           ->type_name("INCHES"),
       add_number(command, "--bezel", init.wall.bezel_m, 0.0, 1.0, "On each side; by default 0.008")
           ->type_name("METRES")};
-  command
-      .add_option_function<std::string>(
-          "--size", [&init](const std::string& text) { init.size = parse_size(text); },
-          "The pixels of one projector or monitor")
+  add_parsed(
+      command, "--size", [&init](const std::string& text) { init.size = parse_size(text); },
+      "The pixels of one projector or monitor")
       ->type_name("WxH");
   command.add_flag("--force", init.force, "Replace a rig that is there already");
   command.callback([&, for_dome, for_wall] {

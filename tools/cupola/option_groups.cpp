@@ -73,24 +73,22 @@ void add_view(CLI::App& command, SceneChoice& scene, runtime::ViewOptions& view)
   add_choice<runtime::Layout>(command, "--layout", view.layout,
                               {runtime::layout_names.begin(), runtime::layout_names.end()},
                               "Of a film or picture, in place of the guess");
-  command
-      .add_option_function<std::string>(
-          "--camera", [&view](const std::string& text) { view.camera = parse_camera(text); },
-          "Hold the room's origin at this pose in the scene")
+  add_parsed(
+      command, "--camera", [&view](const std::string& text) { view.camera = parse_camera(text); },
+      "Hold the room's origin at this pose in the scene")
       ->type_name("X,Y,Z,YAW,PITCH,ROLL");
   add_number(command, "--at", view.start_s, -1e9, 1e9, "The simulated time of the first frame")
       ->type_name("SECONDS");
-  command
-      .add_option_function<std::string>(
-          "--time",
-          [&view](const std::string& text) {
-            view.time = runtime::parse_moment(text);
-            if (!view.time)
-              throw CLI::ValidationError(
-                  "--time",
-                  "it takes a local time such as 21:30, or a moment such as 2026-04-25T18:36Z");
-          },
-          "The time on Earth: local solar time, or a date and time with its zone")
+  add_parsed(
+      command, "--time",
+      [&view](const std::string& text) {
+        view.time = runtime::parse_moment(text);
+        if (!view.time)
+          throw CLI::ValidationError(
+              "--time",
+              "it takes a local time such as 21:30, or a moment such as 2026-04-25T18:36Z");
+      },
+      "The time on Earth: local solar time, or a date and time with its zone")
       ->type_name("HH:MM|DATE");
   add_number(command, "--visibility", view.visibility_m, 1.0, 1e9, "In place of the scene's own")
       ->type_name("METRES");

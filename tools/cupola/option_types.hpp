@@ -27,19 +27,30 @@ Number number_in(const std::string& option, std::string_view text, Number least,
   return value;
 }
 
+/// An option with one value, which `parse` is given.
+inline CLI::Option* add_parsed(CLI::App& app, const std::string& name,
+                               const std::function<void(const std::string&)>& parse,
+                               const std::string& help) {
+  return app.add_option(name, CLI::callback_t([parse](const CLI::results_t& given) {
+                          parse(given.back());
+                          return true;
+                        }),
+                        help);
+}
+
 template <typename Target, typename Number>
 CLI::Option* add_number(CLI::App& app, const std::string& name, Target& target, Number least,
                         Number most, const std::string& help) {
-  return app.add_option_function<std::string>(
-      name, [=, &target](const std::string& text) { target = number_in(name, text, least, most); },
-      help);
+  return add_parsed(
+      app, name,
+      [=, &target](const std::string& text) { target = number_in(name, text, least, most); }, help);
 }
 
 template <typename Target>
 CLI::Option* add_text(CLI::App& app, const std::string& name, Target& target,
                       const std::string& help) {
-  return app.add_option_function<std::string>(
-      name,
+  return add_parsed(
+      app, name,
       [=, &target](const std::string& text) {
         if (text.empty()) throw CLI::ValidationError(name, "it is empty");
         target = text;
@@ -51,8 +62,7 @@ CLI::Option* add_text(CLI::App& app, const std::string& name, Target& target,
 template <typename Enum, typename Target>
 void add_choice(CLI::App& app, const std::string& name, Target& target,
                 const display::detail::Names& words, const std::string& help) {
-  auto choose = [=, &target](const CLI::results_t& given) {
-    const std::string& text = given.back();
+  const auto choose = [=, &target](const std::string& text) {
     const auto found = std::ranges::find(words, text);
     if (found == words.end()) {
       throw CLI::ValidationError(
@@ -60,10 +70,8 @@ void add_choice(CLI::App& app, const std::string& name, Target& target,
                             fmt::join(words.begin(), words.end() - 1, ", "), words.back()));
     }
     target = static_cast<Enum>(found - words.begin());
-    return true;
   };
-  app.add_option(name, CLI::callback_t(std::move(choose)), help)
-      ->type_name(fmt::to_string(fmt::join(words, "|")));
+  add_parsed(app, name, choose, help)->type_name(fmt::to_string(fmt::join(words, "|")));
 }
 
 inline CLI::Option* add_address(CLI::App& app, const std::string& name,
@@ -73,7 +81,7 @@ inline CLI::Option* add_address(CLI::App& app, const std::string& name,
     if (!target)
       throw CLI::ValidationError(name, "it takes a host and a port, as in 127.0.0.1:8004");
   };
-  return app.add_option_function<std::string>(name, parse, help)->type_name("ADDR:PORT");
+  return add_parsed(app, name, parse, help)->type_name("ADDR:PORT");
 }
 
 }  // namespace cupola::tool
