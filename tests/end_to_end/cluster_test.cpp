@@ -35,7 +35,7 @@ class Cluster : public Show {
   /// Starts the dome, does something to it, and expects no process to be left.
   Outcome after(const std::function<void(pid_t launcher, pid_t node)>& action,
                 const std::string& more = {}) const {
-    const fs::path rig = scratch.write("rig.toml", contents(shipped_rig("dome5")) + more);
+    const fs::path rig = shipped_rig("dome5", more);
     fs::remove_all(scratch / "stats");
     Process launcher(endless_dome(rig));
     EXPECT_TRUE(has_presented("top", 3));
@@ -149,7 +149,8 @@ TEST_F(Cluster, KillingTheLauncherOutrightLeavesNoProcess) {
 }
 
 TEST_F(Cluster, WhereTheRigSaysToStopAKilledNodeIsNamedOnce) {
-  const Outcome outcome = after([](pid_t, pid_t node) { kill(node, SIGKILL); }, stop_on_loss);
+  const Outcome outcome =
+      after([](pid_t, pid_t node) { kill(node, SIGKILL); }, stop_on_loss + "node_timeout = 20");
   EXPECT_EQ(outcome.status, 1);
   EXPECT_THAT(outcome.err, testing::EndsWith("node \"back\" died: Killed.\n"));
   EXPECT_THAT(outcome.err, testing::Not(HasSubstr("lost")));

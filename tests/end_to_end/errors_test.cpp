@@ -19,7 +19,7 @@ class Errors : public Show {
     for (const std::string& part : parts) EXPECT_THAT(outcome.err, testing::HasSubstr(part));
   }
 
-  fs::path rig = shipped_rig("dome5");
+  fs::path rig = shipped_rig("dome5", "");
   Words start{"run", rig, "--scale=0.05", "--frames=1"};
   Words headless = start + Words{"--headless"};
 };

@@ -14,10 +14,14 @@ inline const Words dome_nodes{"front", "right", "back", "left", "top"};
 /// Tests of the built program, with a directory to work in.
 class Show : public testing::Test {
  protected:
-  /// A copy of a shipped rig, on ports that are free.
-  fs::path shipped_rig(const std::string& name) const {
-    return scratch.write(name + ".toml",
-                         with_free_ports(contents(project_file("configs/rigs/" + name + ".toml"))));
+  /// A copy of a shipped rig, on ports that are free. By default its nodes are patient, since one
+  /// that another test starves of the processor would be dropped, and miss frames.
+  fs::path shipped_rig(
+      const std::string& name,
+      const std::string& policy = "[cluster]\nnode_timeout = 20\nstart_wait = 20\n") const {
+    return scratch.write(
+        name + ".toml",
+        with_free_ports(contents(project_file("configs/rigs/" + name + ".toml"))) + policy);
   }
 
   fs::path light_scene() const { return scratch.write("light.toml", light_scene_text); }

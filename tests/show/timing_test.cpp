@@ -66,7 +66,8 @@ TEST(Overload, AllNodesSoftenInTheSameFrameAndLeaveNoSeam) {
 TEST(Timings, PhasesAddUpToTheFrameAndTheTraceHasEveryNodeOnOneClock) {
   const Troupe troupe(2);
   const Scratch& scratch = troupe.scratch;
-  scratch.write(troupe.rig(), replaced(contents(troupe.rig()), "[32, 32]", "[400, 400]"));
+  scratch.write(troupe.rig(), "cluster.node_timeout = 20\n" +
+                                  replaced(contents(troupe.rig()), "[32, 32]", "[400, 400]"));
   const Words run =
       Words{"run", troupe.rig(), "--scene", troupe.scene(), "--frames=30", "--fixed-step"};
   ASSERT_EQ(run_cupola(run + Words{"--headless", "--capture", scratch / "plain"}).status, 0);
