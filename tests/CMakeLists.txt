@@ -70,7 +70,7 @@ cupola_tests(net
     net/store_test.cpp
     net/trust_test.cpp
     net/wire_test.cpp
-  LIBRARIES test_wire rapidcheck)
+  LIBRARIES test_wire rapidcheck spdlog::spdlog)
 
 cupola_tests(runtime
   SOURCES

@@ -4,6 +4,7 @@
 #include <future>
 
 #include <gmock/gmock.h>
+#include <spdlog/spdlog.h>
 
 #include "cupola/net/cluster.hpp"
 
@@ -15,6 +16,10 @@ namespace cupola::net {
 class ThreeNodes : public testing::Test {
  protected:
   using Hook = std::function<bool(Cluster&, std::uint64_t shown)>;
+
+  /// spdlog makes its logger at first use, behind a guard that TSan cannot see in a library which
+  /// was built without it.
+  ThreeNodes() { spdlog::default_logger(); }
 
   /// Frame n is `delta_bytes` copies of the byte n.
   Bytes delta(std::uint64_t number) const {
