@@ -1,6 +1,7 @@
 #include "cluster/door.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include <spdlog/spdlog.h>
 
@@ -241,10 +242,7 @@ void Door::expire() {
   std::size_t visitors = 0;
   const auto now = Clock::now();
   // The newest first, so that it is the oldest who make room.
-  // Clang 14, which builds the fuzzers, cannot reverse a view.
-  // NOLINTNEXTLINE(modernize-loop-convert)
-  for (auto entry = guests_.rbegin(); entry != guests_.rend(); ++entry) {
-    const auto& [link, guest] = *entry;
+  for (const auto& [link, guest] : std::views::reverse(guests_)) {
     const auto age = now - guest.since;
     bool over = false;
     if (guest.kind == Guest::Kind::call) {
