@@ -46,7 +46,7 @@ PhaseTotals Stopwatch::close(std::optional<net::Clock::duration> to_leader_clock
 }
 
 std::string Stopwatch::caption(const std::string& node, double sharpness) const {
-  std::string text = fmt::format("{:.16}\t{:.1f} Hz\t{:.0f}% sharp\nms\tCPU\tGPU", node,
+  std::string text = fmt::format("{:.16}\t{:.1f} Hz\t{:.0f}% size\nms\tCPU\tGPU", node,
                                  period_ms_ > 0 ? 1000 / period_ms_ : 0, 100 * sharpness);
   for (std::size_t i = 0; i < phase_names.size(); ++i)
     text += fmt::format("\n{}\t{:.2f}\t{:.2f}", phase_names[i], usual_.cpu_ms[i], usual_.gpu_ms[i]);
