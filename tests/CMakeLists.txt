@@ -103,10 +103,11 @@ cupola_tests(hosts
   SOURCES
     hosts/cigi_world_test.cpp
     hosts/codecs_test.cpp
+    hosts/damage_test.cpp
     hosts/motion_test.cpp
     hosts/recording_test.cpp
     hosts/show_test.cpp
-  LIBRARIES test_hosts)
+  LIBRARIES test_targets)
 add_dependencies(hosts_tests cupola cupola-example-host)
 
 # A node that another test starves of the processor is taken for dead.

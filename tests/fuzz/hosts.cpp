@@ -1,7 +1,6 @@
-#include "fuzz/hosts.hpp"
-
 #include <spdlog/spdlog.h>
 
+#include "fuzz/target.hpp"
 #include "host/cigi_answers.hpp"
 #include "host/head_tracker.hpp"
 #include "host/traffic.hpp"
@@ -86,18 +85,21 @@ auto dis_step() {
 
 }  // namespace
 
-std::vector<HostCodec> host_codecs() {
+std::vector<Target> host_targets() {
   const std::string bundle =
       std::string("#bundle") + Packet(13, std::endian::big).u32(9, {40}).str();
-  return {{"cigi", every_cigi_packet(std::endian::little), frames_of(cigi_step)},
-          {"dis", dis_packet(1, {1, 2, 3}, {}, 1).u8(88, {8}).f32(116, {1}).u32(148, {4107}).str(),
+  return {{"cigi", {every_cigi_packet(std::endian::little)}, frames_of(cigi_step)},
+          {"dis",
+           {dis_packet(1, {1, 2, 3}, {}, 1).u8(88, {8}).f32(116, {1}).u32(148, {4107}).str()},
            frames_of(dis_step)},
-          {"fgfs", fgfs_packet(24, {1, 2, 3}, {}).str(), flight(net::decode_fgfs)},
-          {"xplane", xplane_packet({1, 2, 3}, {}).str(), flight(net::decode_xplane)},
-          {"opentrack", Packet(48).f64(0, {1, 2, 3, 4, 5, 6}).str(),
-           tracker([](Datagram bytes) { return std::optional(net::decode_opentrack(bytes)); })},
-          {"osc", bundle + osc_pose({1, 2, 3}, {4, 5, 6}).str(),
-           tracker([](Datagram bytes) { return net::decode_osc_pose(bytes, "/head"); })}};
+          {"fgfs", {fgfs_packet(24, {1, 2, 3}, {}).str()}, flight(net::decode_fgfs)},
+          {"xplane", {xplane_packet({1, 2, 3}, {}).str()}, flight(net::decode_xplane)},
+          {"opentrack", {Packet(48).f64(0, {1, 2, 3, 4, 5, 6}).str()}, tracker([](Datagram bytes) {
+             return std::optional(net::decode_opentrack(bytes));
+           })},
+          {"osc", {bundle + osc_pose({1, 2, 3}, {4, 5, 6}).str()}, tracker([](Datagram bytes) {
+             return net::decode_osc_pose(bytes, "/head");
+           })}};
 }
 
 }  // namespace cupola::test

@@ -1,12 +1,9 @@
-#include <random>
-
 #include <gmock/gmock.h>
 
 #include "cupola/net/cigi.hpp"
 #include "cupola/net/dis.hpp"
 #include "cupola/net/tracking.hpp"
 
-#include "fuzz/hosts.hpp"
 #include "support/packets.hpp"
 
 namespace cupola::test {
@@ -130,22 +127,6 @@ TEST(Osc, WhatOscsendSendsIsAPose) {
     EXPECT_EQ(pose.angles_deg.x, numbers.size() == 7 ? 40 : 0);
     EXPECT_EQ(pose.rotation.value_or(glm::dquat()).y, numbers.size() == 8 ? 1 : 0);
     EXPECT_FALSE(net::decode_osc_pose(bytes_of(datagram), "/a"));
-  }
-}
-
-TEST(HostCodecs, NoCutOrDamageLeadsToAStateThatNodesWouldRefuse) {
-  std::mt19937 random(1);
-  for (const HostCodec& codec : host_codecs()) {
-    for (std::size_t i = 0; i <= codec.sample.size(); ++i) {
-      EXPECT_NO_THROW(codec.feed(bytes_of(codec.sample).first(i))) << codec.name << " cut at " << i;
-      // Two bytes of 0xFF at the top of a number make a NaN of it.
-      for (const std::string& damage :
-           {std::string(2, '\xFF'), std::string(1, static_cast<char>(random()))}) {
-        EXPECT_NO_THROW(
-            codec.feed(bytes_of(std::string(codec.sample).replace(i, damage.size(), damage))))
-            << codec.name << " at " << i;
-      }
-    }
   }
 }
 
