@@ -51,6 +51,7 @@ cupola_module(runtime
   src/media/reel.cpp
   src/media/speaker.cpp
   src/media/without_ffmpeg.cpp
+  src/node/chronicle.cpp
   src/node/director.cpp
   src/node/governor.cpp
   src/node/liaison.cpp

@@ -165,7 +165,7 @@ void execute(const Render& render) {
   const std::vector<std::size_t> outputs = chosen_outputs(render, rig);
   for (display::OutputSpec& output : rig.outputs) {
     if (render.size) resize(output, *render.size);
-    if (render.job.view.quality == runtime::Quality::low) output.samples = 1;
+    output.samples = runtime::samples_at(render.job.view.quality, output.samples);
   }
   const runtime::Loaded<runtime::Scene> scene = runtime::load_scene(render.scene.file);
   log_warnings(display::warnings_for(rig));

@@ -78,22 +78,22 @@ void supervise(const Run& run, const runtime::Loaded<display::Rig>& loaded,
   launch_nodes(plan);
 }
 
+std::shared_ptr<runtime::Recording> open_replay(const std::filesystem::path& file,
+                                                const runtime::RunOptions& options) {
+  auto recording = std::make_shared<runtime::Recording>(file);
+  if (!options.quiet) log_warnings(recording->warnings());
+  const double length_s = recording->time_s(recording->size() - 1) - recording->time_s(0);
+  if (options.view.start_s > length_s + 1e-6)
+    throw display::InputError(
+        {file.string()}, fmt::format("--at is beyond its end. It is {:.1f} s long.", length_s));
+  return recording;
+}
+
 void be_node(Run run, runtime::NodeFiles files) {
   const std::size_t node = display::find_node(*files.rig.value, *run.node);
   runtime::choose_display(files.rig.value->nodes[node], run.remote);
-  if (!files.store && (files.rig.value->nodes.size() > 1 || run.replay))
-    files.store.emplace(run.cache.value_or(runtime::usual_cache()));
-  if (run.replay) {
-    run.options.replay = std::make_shared<runtime::Recording>(*run.replay);
-    if (!run.options.quiet) log_warnings(run.options.replay->warnings());
-    const runtime::Recording& recording = *run.options.replay;
-    if (const double length_s = recording.time_s(recording.size() - 1) - recording.time_s(0);
-        run.options.view.start_s > length_s + 1e-6)
-      throw display::InputError(
-          {run.replay->string()},
-          fmt::format("--at is beyond its end. It is {:.1f} s long.", length_s));
-    files.sent_scene = run.options.replay->unpack(*files.store);
-  }
+  if (run.replay) run.options.replay = open_replay(*run.replay, run.options);
+  runtime::open_store(files, run.options, run.cache.value_or(runtime::usual_cache()));
   run.options.request = [&run] {
     return run.remote && stop_ordered() ? runtime::Request::stop : requested();
   };

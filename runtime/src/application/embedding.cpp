@@ -26,6 +26,12 @@ std::optional<std::filesystem::path> scene_file_of(const Hooks& application,
   return file;
 }
 
+void open_store(NodeFiles& files, const RunOptions& options, const std::filesystem::path& cache) {
+  if (!files.store && (files.rig.value->nodes.size() > 1 || options.replay))
+    files.store.emplace(cache);
+  if (options.replay) files.sent_scene = options.replay->unpack(*files.store);
+}
+
 void run_node(const NodeChoice& choice, RunOptions options) {
   const std::filesystem::path cache = choice.cache.value_or(usual_cache());
   NodeFiles files;
@@ -35,8 +41,7 @@ void run_node(const NodeChoice& choice, RunOptions options) {
   const display::Rig& rig = *files.rig.value;
   if (const auto clashes = display::port_clashes(rig); !clashes.empty())
     throw display::InputError({}, clashes.front());
-  if (rig.nodes.size() > 1 || options.replay) files.store.emplace(cache);
-  if (options.replay) files.sent_scene = options.replay->unpack(*files.store);
+  open_store(files, options, cache);
   if (!options.key) options.key = choice.key.for_rig(rig);
   const std::size_t node = choice.node.empty() ? 0 : display::find_node(rig, choice.node);
   choose_display(rig.nodes[node], false);

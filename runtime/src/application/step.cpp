@@ -1,44 +1,27 @@
 #include "application/step.hpp"
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <cmath>
 #include <stdexcept>
 #include <utility>
 
 #include <fmt/core.h>
 
-#include "cupola/display/detail/toml_reader.hpp"
 #include "cupola/runtime/scene.hpp"
+
+#include "scene/names.hpp"
+#include "state/archive.hpp"
 
 namespace cupola::runtime {
 namespace {
 
 template <typename Named>
-std::size_t find_name(const std::vector<Named>& all, std::string_view name) {
-  if (name.empty()) return all.size();
-  return static_cast<std::size_t>(std::ranges::find(all, name, &Named::name) - all.begin());
-}
-
-template <typename Named>
 std::size_t require_name(const std::vector<Named>& all, std::string_view name,
                          std::string_view table) {
   if (const std::size_t index = find_name(all, name); index < all.size()) return index;
-  display::detail::Names names;
-  for (const Named& other : all) {
-    if (!other.name.empty()) names.push_back(other.name);
-  }
   throw display::InputError(
       {}, fmt::format("the application asks for the [[{}]] \"{:.64}\", which the scene lacks. {}",
-                      table, name, display::detail::suggestion(name, names)));
-}
-
-template <typename Doubles>
-bool is_finite(const Doubles& value) {
-  return std::ranges::all_of(
-      std::bit_cast<std::array<double, sizeof(value) / sizeof(double)>>(value),
-      [](double number) { return std::isfinite(number); });
+                      table, name, suggest_name(all, name)));
 }
 
 [[noreturn]] void refuse(const auto& entity, std::string_view what) {

@@ -12,8 +12,8 @@ struct Content {
   Loaded<display::Rig> rig;  ///< As this node has adapted it.
   Loaded<Scene> scene;
   Quality quality = Quality::medium;
-  bool any_weather =
-      false;  ///< Whatever the scene says, as when an option brings a CIGI host or a console.
+  /// Whatever the scene says, as when an option brings a CIGI host or a console.
+  bool any_weather = false;
   net::Edition edition;
 
   [[nodiscard]] bool has_any_weather() const {

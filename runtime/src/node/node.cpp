@@ -2,18 +2,14 @@
 
 #include <spdlog/spdlog.h>
 
-#include "cupola/display/detail/files.hpp"
 #include "cupola/net/cluster.hpp"
 
+#include "node/chronicle.hpp"
 #include "node/director.hpp"
 #include "node/liaison.hpp"
 #include "node/loader.hpp"
 #include "node/note.hpp"
-#include "node/slow_watch.hpp"
-#include "node/statistics.hpp"
 #include "node/stopwatch.hpp"
-#include "node/trace.hpp"
-#include "recording/recorder.hpp"
 
 namespace cupola::runtime {
 namespace {
@@ -63,18 +59,13 @@ class Node {
       throw;
     }
     if (!left_) reach(Milestone::ended);
-    if (options_.capture_directory && world_.frame) capture(*options_.capture_directory);
+    if (world_.frame) chronicle_->capture(*loader_->showing(), stage_->headset());
   }
 
  private:
   /// Whatever can fail quickly comes first.
   void prepare() {
-    if (options_.capture_directory) display::detail::prepare_directory(*options_.capture_directory);
-    if (options_.record)
-      display::detail::prepare_directory(std::filesystem::absolute(*options_.record).parent_path());
-    if (options_.trace) display::detail::prepare_directory(options_.trace->parent_path());
-    if (options_.statistics_directory)
-      statistics_.emplace(*options_.statistics_directory, name_of(settings_.self));
+    chronicle_.emplace(files_, settings_.self, options_);
     stage_.emplace(*files_.rig.value, settings_.self, options_.headless, options_.view);
     loader_.emplace(files_, options_, settings_, cluster_, *stage_);
     reach(Milestone::loaded);
@@ -101,8 +92,6 @@ class Node {
       stopwatch_.add(Phase::swap, released);
       if (release->leader != settings_.self) director_.reset();
       account_for(*frame, hash, drawn, *release, headset);
-      if (options_.record && director_) record(frame->number);
-      if (options_.desk && director_) tell_desk(frame->number);
       if ((options_.frames && frame->number + 1 >= options_.frames) ||
           (director_ && director_->is_over()))
         cluster_.stop();
@@ -123,19 +112,10 @@ class Node {
       if (const auto travel = stage_->headset()->take_travel()) director_->move_room(*travel);
     }
     const std::map<std::size_t, NodeNote> notes = decode_notes(turn.notes);
-    if (options_.trace) trace(notes);
+    chronicle_->hear(notes, world_.frame.has_value());
     net::Step step = director_->step(turn, world_, content, stage_->take_controls(), notes);
     stopwatch_.add(Phase::simulate, began);
     return step;
-  }
-
-  void trace(const std::map<std::size_t, NodeNote>& notes) {
-    if (!trace_) {
-      std::filesystem::path file = *options_.trace;
-      if (world_.frame) file.replace_extension(name_of(settings_.self) + file.extension().string());
-      trace_.emplace(file, files_.rig.value->nodes);
-    }
-    trace_->append(notes);
   }
 
   void take_on(const net::Frame& frame) {
@@ -162,12 +142,13 @@ class Node {
     const Production& production = *loader_->showing();
     if (HeadsetThread* headset = stage_->headset())
       headset->show(production.content, world_.state, frame);
+    const std::string& name = settings_.roster.members[settings_.self].name;
     const double sharpness = world_.directions.sharpness();
-    const bool timed = statistics_ || options_.shows_timings || world_.directions.spans;
-    production.scenery->draw(
-        world_.state,
-        {sharpness, timed ? &stopwatch_.spans() : nullptr,
-         options_.shows_timings ? stopwatch_.caption(name_of(settings_.self), sharpness) : ""});
+    const bool timed =
+        options_.statistics_directory || options_.shows_timings || world_.directions.spans;
+    production.scenery->draw(world_.state,
+                             {sharpness, timed ? &stopwatch_.spans() : nullptr,
+                              options_.shows_timings ? stopwatch_.caption(name, sharpness) : ""});
     std::optional<HeadsetReport> headset = hear_headset(frame);
     stage_->stage(*production.scenery);
     return headset;
@@ -209,39 +190,20 @@ class Node {
     const Production& production = *loader_->showing();
     liaison_.presented(production.content, *production.scenery, world_.state, release, presented,
                        world_.directions.thumbnails);
-    const net::Seconds period(1 / production.content.rig.value->rate_hz);
-    const bool late = release.slowest_took > period;
-    if (release.leader == settings_.self && release.nodes > 1 && !options_.fixed_step) {
-      if (const auto warning =
-              slow_watch_.see(name_of(release.slowest), release.slowest_took, period, presented))
-        spdlog::warn(*warning);
-    }
-    const PhaseTotals phases = stopwatch_.close(release.to_leader_clock);
-    if (!statistics_) return;
-    statistics_->append({frame.number, frame.edition, hash, world_.state.time_s,
-                         world_.state.show_time_s(), world_.received, drawn, presented,
-                         production.scenery->work(), release, name_of(release.leader),
-                         late ? std::optional(name_of(release.slowest)) : std::nullopt, headset,
-                         phases, world_.directions.sharpness()});
-  }
-
-  /// A recording holds one scene, so an edit of that starts another.
-  void record(std::uint64_t frame) {
-    const Content& content = loader_->showing()->content;
-    if (std::exchange(recorded_scene_, content.scene.bundle.id) != content.scene.bundle.id)
-      recorder_.emplace(*options_.record, content.scene.bundle, content.any_weather, files_.store);
-    recorder_->append(frame, world_.state);
-  }
-
-  void tell_desk(std::uint64_t frame) {
-    const Content& content = loader_->showing()->content;
-    const SceneState& now = world_.state;
-    options_.desk->presented(
-        {content.rig.value,
-         content.scene.value,
-         {now.time_s, now.viewer, {}, now.pattern, now.conditions, now.vantage, {}, now.show},
-         frame,
-         settings_.self});
+    chronicle_->presented({.frame = frame.number,
+                           .edition = frame.edition,
+                           .state_hash = hash,
+                           .time_s = world_.state.time_s,
+                           .show_time_s = world_.state.show_time_s(),
+                           .started = world_.received,
+                           .drawn = drawn,
+                           .presented = presented,
+                           .release = release,
+                           .headset = headset,
+                           .phases = stopwatch_.close(release.to_leader_clock),
+                           .sharpness = world_.directions.sharpness()},
+                          production);
+    if (director_) chronicle_->led(frame.number, world_.state, production.content);
   }
 
   /// Keeps the windows responsive and the loading going, also while there are no frames.
@@ -258,44 +220,21 @@ class Node {
     loader_->poll();
   }
 
-  void capture(const std::filesystem::path& directory) {
-    if (HeadsetThread* headset = stage_->headset()) {
-      if (const auto eyes = headset->finish())
-        display::write_png(
-            directory /
-                (display::headset_of(*loader_->showing()->content.rig.value, settings_.self)->name +
-                 ".png"),
-            *eyes);
-    }
-    for (const display::Output& output : loader_->showing()->scenery->outputs()) {
-      for (std::size_t page = 0; page < output.page_count(); ++page) {
-        display::write_png(directory / (display::page_name(output.spec(), page) + ".png"),
-                           output.read_picture(page));
-      }
-    }
-  }
-
   void reach(Milestone milestone) const {
     if (options_.reached) options_.reached(milestone);
   }
-
-  const std::string& name_of(std::size_t node) const { return settings_.roster.members[node].name; }
 
   const NodeFiles& files_;
   const RunOptions& options_;
   net::ClusterSettings settings_;
   net::Cluster cluster_;
-  std::optional<Statistics> statistics_;
   std::optional<Stage> stage_;
   std::optional<Loader> loader_;
   std::optional<Director> director_;
-  std::optional<Recorder> recorder_;
-  std::optional<std::uint64_t> recorded_scene_;
-  SlowWatch slow_watch_;
+  std::optional<Chronicle> chronicle_;
   Liaison liaison_{settings_.self, options_.headless, options_.fixed_step};
   World world_;
   Stopwatch stopwatch_;
-  std::optional<Trace> trace_;
   bool has_presented_ = false;
   bool left_ = false;
 };

@@ -17,10 +17,9 @@ void Scenery::build(const display::Rig& rig, std::span<const std::size_t> output
   waits_ = detail.waits_for_content;
   context_->make_current();
   try {
-    // On a software renderer, multisampling takes more time than all the rest.
     rig_ = rig;
     for (display::OutputSpec& output : rig_.outputs)
-      output.samples = detail.quality == Quality::low ? 1 : output.samples;
+      output.samples = samples_at(detail.quality, output.samples);
     for (const std::size_t index : outputs) outputs_.emplace_back(rig_, index);
     renderer_.emplace(scene, culling, detail);
     display::finish_drawing();

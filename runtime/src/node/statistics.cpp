@@ -1,8 +1,6 @@
 #include "node/statistics.hpp"
 
-#include <cerrno>
 #include <cmath>
-#include <cstring>
 
 #include <nlohmann/json.hpp>
 #include <spdlog/spdlog.h>
@@ -22,14 +20,9 @@ std::int64_t nanoseconds(Clock::time_point time) {
 
 }  // namespace
 
-Statistics::Statistics(const std::filesystem::path& directory, const std::string& node)
-    : path_(directory / (node + ".jsonl")), file_(nullptr, std::fclose) {
+Statistics::Statistics(const std::filesystem::path& directory, const std::string& node) {
   display::detail::prepare_directory(directory);
-  file_.reset(std::fopen(path_.c_str(), "ae"));
-  if (!file_) {
-    throw std::runtime_error(
-        fmt::format("{}: cannot write it: {}.", path_.string(), std::strerror(errno)));
-  }
+  file_.emplace(directory / (node + ".jsonl"), "a");
 }
 
 void Statistics::append(const FrameRecord& record) {
@@ -72,10 +65,10 @@ void Statistics::append(const FrameRecord& record) {
     fields["headset"] = {{"state", headset.state},
                          {"frames", headset.frames},
                          {"showed", headset.showed ? Json(*headset.showed) : Json()}};
-  if (std::fputs((fields.dump() + '\n').c_str(), file_.get()) < 0 ||
-      std::fflush(file_.get()) != 0) {
-    spdlog::warn("{}: cannot write it: {}. The show goes on without statistics.", path_.string(),
-                 std::strerror(errno));
+  try {
+    file_->write(fields.dump() + '\n');
+  } catch (const std::runtime_error& error) {
+    spdlog::warn("{} The show goes on without statistics.", error.what());
     file_.reset();
   }
 }

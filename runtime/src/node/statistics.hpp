@@ -2,13 +2,13 @@
 
 #include <chrono>
 #include <cstdint>
-#include <cstdio>
 #include <filesystem>
-#include <memory>
+#include <optional>
 #include <string>
 
 #include "cupola/net/frame.hpp"
 
+#include "content/stream_file.hpp"
 #include "headset/headset_thread.hpp"
 #include "node/scenery.hpp"
 
@@ -25,10 +25,10 @@ struct FrameRecord {
   Clock::time_point started;  ///< When this node had the frame's state.
   Clock::time_point drawn;
   Clock::time_point presented;
-  Work work;
+  Work work{};
   net::Release release;
-  std::string leader;
-  std::optional<std::string> slow;  ///< The node that made the frame late, if it was.
+  std::string leader{};
+  std::optional<std::string> slow{};  ///< The node that made the frame late, if it was.
   std::optional<HeadsetReport> headset;
   PhaseTotals phases;
   double sharpness = 1;
@@ -43,8 +43,7 @@ class Statistics {
   void append(const FrameRecord& record);
 
  private:
-  std::filesystem::path path_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+  std::optional<StreamFile> file_;
 };
 
 }  // namespace cupola::runtime

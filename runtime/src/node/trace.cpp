@@ -1,7 +1,5 @@
 #include "node/trace.hpp"
 
-#include <cerrno>
-#include <cstring>
 #include <utility>
 
 #include <spdlog/spdlog.h>
@@ -20,11 +18,12 @@ double microseconds(net::Clock::duration duration) { return net::Seconds(duratio
 
 }  // namespace
 
-Trace::Trace(std::filesystem::path file, const std::vector<display::NodeSpec>& nodes)
-    : path_(std::move(file)), file_(std::fopen(path_.c_str(), "we"), std::fclose) {
-  if (!file_)
-    spdlog::warn("{}: cannot write it: {}. There will be no trace.", path_.string(),
-                 std::strerror(errno));
+Trace::Trace(const std::filesystem::path& file, const std::vector<display::NodeSpec>& nodes) {
+  try {
+    file_.emplace(file, "w");
+  } catch (const std::runtime_error& error) {
+    spdlog::warn("{} There will be no trace.", error.what());
+  }
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     write(fmt::format(
         R"({0}{{"ph":"M","name":"process_name","pid":{1},"args":{{"name":{2}}}}},)"
@@ -58,12 +57,12 @@ void Trace::append(const std::map<std::size_t, NodeNote>& notes) {
 }
 
 void Trace::write(std::string_view text) {
-  if (!file_ || (std::fwrite(text.data(), 1, text.size(), file_.get()) == text.size() &&
-                 std::fflush(file_.get()) == 0))
-    return;
-  spdlog::warn("{}: cannot write it: {}. The trace ends here.", path_.string(),
-               std::strerror(errno));
-  file_.reset();
+  try {
+    if (file_) file_->write(text);
+  } catch (const std::runtime_error& error) {
+    spdlog::warn("{} The trace ends here.", error.what());
+    file_.reset();
+  }
 }
 
 }  // namespace cupola::runtime

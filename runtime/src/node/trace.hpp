@@ -1,11 +1,12 @@
 #pragma once
 
-#include <cstdio>
 #include <filesystem>
 #include <map>
-#include <memory>
+#include <optional>
 
 #include "cupola/runtime/desk.hpp"
+
+#include "content/stream_file.hpp"
 
 namespace cupola::runtime {
 
@@ -14,7 +15,7 @@ namespace cupola::runtime {
 class Trace {
  public:
   /// A failure to write ends the trace, with a warning, and not the show.
-  Trace(std::filesystem::path file, const std::vector<display::NodeSpec>& nodes);
+  Trace(const std::filesystem::path& file, const std::vector<display::NodeSpec>& nodes);
   ~Trace();
 
   void append(const std::map<std::size_t, NodeNote>& notes);
@@ -22,8 +23,7 @@ class Trace {
  private:
   void write(std::string_view text);
 
-  std::filesystem::path path_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+  std::optional<StreamFile> file_;
   std::map<std::size_t, std::uint64_t> last_frames_;
 };
 

@@ -1,11 +1,8 @@
 #include "recording/recorder.hpp"
 
-#include <cerrno>
-#include <cstring>
 #include <fstream>
 
 #include <spdlog/spdlog.h>
-#include <unistd.h>
 
 #include "cupola/net/detail/bytes.hpp"
 
@@ -65,27 +62,29 @@ void Recorder::work(const std::stop_token& stop) {
       waiting_.pop_front();
       waiting_bytes_ -= record.size();
       guard.unlock();
-      write(record);
+      file_->write(record);
       // A power cut then loses seconds at the most.
-      if (static_cast<Tag>(record.front()) == Tag::key) fdatasync(fileno(file_.get()));
+      if (static_cast<Tag>(record.front()) == Tag::key) file_->sync();
       guard.lock();
     }
   } catch (const std::exception& error) {
     if (!guard) guard.lock();
-    give_up(fmt::format("{}: {}", path_.string(), error.what()));
+    give_up(error.what());
   }
 }
 
 void Recorder::open() {
   const fs::path wanted = path_;
-  for (int number = 2;; ++number) {
-    file_.reset(std::fopen(path_.c_str(), "wxe"));
-    if (file_) return spdlog::info("recording to {}", path_.string());
-    if (errno != EEXIST)
-      throw std::runtime_error(fmt::format("cannot write it: {}.", std::strerror(errno)));
-    path_.replace_filename(
-        fmt::format("{}.{}{}", wanted.stem().string(), number, wanted.extension().string()));
+  for (int number = 2; !file_; ++number) {
+    try {
+      file_.emplace(path_, "wx");
+    } catch (const std::runtime_error&) {
+      if (!fs::exists(fs::symlink_status(path_))) throw;
+      path_.replace_filename(
+          fmt::format("{}.{}{}", wanted.stem().string(), number, wanted.extension().string()));
+    }
   }
+  spdlog::info("recording to {}", path_.string());
 }
 
 void Recorder::write_scene() {
@@ -100,10 +99,10 @@ void Recorder::write_scene() {
   net::detail::ByteWriter out(bytes);
   out.put(any_weather_);
   put_bundle(out, scene_);
-  write(std::as_bytes(std::span(recording::magic)));
-  write(std::as_bytes(std::span(&recording::version, 1)));
-  write(framed(Tag::scene, bytes));
-  if (is_demo) return write(framed(Tag::piece, demo));
+  file_->write(recording::magic);
+  file_->write(std::as_bytes(std::span(&recording::version, 1)));
+  file_->write(framed(Tag::scene, bytes));
+  if (is_demo) return file_->write(framed(Tag::piece, demo));
 
   for (const BundleFile& file : scene_.files) {
     const bool stored = store_ && store_->has(file.id);
@@ -114,15 +113,9 @@ void Recorder::write_scene() {
       bytes.resize(std::min<std::uint64_t>(recording::piece_bytes, file.id.size - done));
       if (!source.read(reinterpret_cast<char*>(bytes.data()), std::ssize(bytes)))
         throw std::runtime_error("cannot read " + file.path.string() + '.');
-      write(framed(Tag::piece, bytes));
+      file_->write(framed(Tag::piece, bytes));
     }
   }
-}
-
-void Recorder::write(std::span<const std::byte> bytes) {
-  if (std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) != bytes.size() ||
-      std::fflush(file_.get()) != 0)
-    throw std::runtime_error(fmt::format("cannot write it: {}.", std::strerror(errno)));
 }
 
 }  // namespace cupola::runtime

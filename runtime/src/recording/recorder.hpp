@@ -1,12 +1,13 @@
 #pragma once
 
 #include <condition_variable>
-#include <cstdio>
 #include <deque>
 #include <mutex>
 #include <thread>
 
 #include "cupola/runtime/bundle.hpp"
+
+#include "content/stream_file.hpp"
 
 namespace cupola::runtime {
 
@@ -25,14 +26,13 @@ class Recorder {
   void work(const std::stop_token& stop);
   void open();
   void write_scene();
-  void write(std::span<const std::byte> bytes);
   void give_up(std::string_view why);
 
   std::filesystem::path path_;
   Bundle scene_;
   bool any_weather_;
   std::optional<net::Store> store_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{nullptr, std::fclose};
+  std::optional<StreamFile> file_;
 
   SceneState last_;
   std::uint64_t count_ = 0;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "scene/names.hpp"
 #include "scene/reading.hpp"
 
 namespace cupola::runtime {
@@ -41,13 +42,9 @@ Names change_keys(Names more) {
 template <typename Item>
 std::size_t index_among(const std::vector<Item>& items, const std::string& name, const Table& table,
                         std::string_view key, std::string_view kind) {
-  Names names;
-  for (const Item& item : items) {
-    if (item.name == name) return names.size();
-    names.push_back(item.name);
-  }
-  table.fail(key, fmt::format("no {} is called \"{:.64}\". {}", kind, name,
-                              display::detail::suggestion(name, names)));
+  if (const std::size_t index = find_name(items, name); index < items.size()) return index;
+  table.fail(key,
+             fmt::format("no {} is called \"{:.64}\". {}", kind, name, suggest_name(items, name)));
 }
 
 std::optional<bool> read_flag(const Table& table, std::string_view key) {

@@ -102,18 +102,12 @@ LightGroup read_lights(const Table& table, const NameIndex& entities, const Scen
     scatter(table.table("scatter"), scene, point, group);
     return group;
   }
-  const Table grid = table.table("grid");
-  grid.allow({"count", "spacing"});
-  const glm::ivec3 count =
-      table.has("grid") ? grid.ivec3("count", {1, max_light_points}) : glm::ivec3(1);
-  const glm::dvec3 spacing =
-      table.has("grid") ? grid.vec3("spacing", within_group_m) : glm::dvec3(0);
-  if (1.0 * count.x * count.y * count.z > max_light_points)
+  const Grid grid = read_grid(table, {1, max_light_points}, within_group_m);
+  if (grid.size() > max_light_points)
     table.fail("grid",
                fmt::format("this is more than the limit of {} light points.", max_light_points));
-  for (int i = 0; i < count.x * count.y * count.z; ++i) {
-    point.position =
-        glm::dvec3(glm::ivec3(i % count.x, i / count.x % count.y, i / count.x / count.y)) * spacing;
+  for (int i = 0; i < grid.size(); ++i) {
+    point.position = grid.offset_of(i);
     point.delay = static_cast<float>(glm::fract(delay + i * sequence));
     group.points.push_back(point);
   }

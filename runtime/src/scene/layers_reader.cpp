@@ -31,11 +31,7 @@ FilmFacts examine(const MediaFile& file) {
   return examine_film(file);
 }
 
-bool is_sequence(const fs::path& path, bool shared) { return !list_sequence(path, shared).empty(); }
-
-void load_sequence(const fs::path& path, bool shared, Footage& footage) {
-  const std::vector<fs::path> names = list_sequence(path, shared);
-
+void load_sequence(const std::vector<fs::path>& names, bool shared, Footage& footage) {
   if (names.size() > max_sequence) throw std::runtime_error("it has more than a million images");
   for (const fs::path& name : names) footage.sequence.push_back(locate(name, shared));
   // One bad image is only one black frame, even if it is the first.
@@ -65,8 +61,8 @@ Layer load_layer(const fs::path& path, bool shared, double rate_hz,
   layer.name = path.stem();
   Footage footage{.name = path.string(), .rate_hz = rate_hz};
   try {
-    if (is_sequence(path, shared)) {
-      load_sequence(path, shared, footage);
+    if (const auto names = list_sequence(path, shared); !names.empty()) {
+      load_sequence(names, shared, footage);
     } else if (const MediaFile file = locate(path, shared); is_image(path)) {
       footage.still = read_still(file);
       footage.shape = footage.still->planes.front().size;
@@ -228,7 +224,7 @@ bool has_sound(const Scene& scene) {
 }
 
 bool is_media(const fs::path& path) {
-  return is_image(path) || is_film_or_sound(path) || is_sequence(path, false);
+  return is_image(path) || is_film_or_sound(path) || !list_sequence(path, false).empty();
 }
 
 Scene scene_of_media(const fs::path& path) {

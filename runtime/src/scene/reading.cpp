@@ -64,6 +64,13 @@ Ground read_ground(const Table& table, const Scene& scene, double heading_deg) {
   return {scene.earth, read_pose(table, scene).position, heading_deg};
 }
 
+Grid read_grid(const Table& table, Range count, Range spacing) {
+  if (!table.has("grid")) return {};
+  const Table grid = table.table("grid");
+  grid.allow({"count", "spacing"});
+  return {grid.ivec3("count", count), grid.vec3("spacing", spacing)};
+}
+
 std::uint32_t read_node(const Table& table, std::string_view key, const Model& model) {
   display::detail::Names names;
   for (const ModelNode& node : model.nodes) names.push_back(node.name);

@@ -38,6 +38,22 @@ void require_earth(const Table& table, std::string_view key, const Scene& scene)
 [[nodiscard]] Ground read_ground(const Table& table, const Scene& scene, double heading_deg);
 [[nodiscard]] std::int32_t read_parent(const Table& table, const NameIndex& entities);
 
+/// Copies in rows, columns and layers.
+struct Grid {
+  glm::ivec3 count{1};
+  glm::dvec3 spacing{0};
+
+  /// A double, since it may be far beyond any limit.
+  [[nodiscard]] double size() const { return 1.0 * count.x * count.y * count.z; }
+  [[nodiscard]] glm::dvec3 offset_of(int i) const {
+    return glm::dvec3(glm::ivec3(i % count.x, i / count.x % count.y, i / count.x / count.y)) *
+           spacing;
+  }
+};
+
+/// From `grid`, or else one copy.
+[[nodiscard]] Grid read_grid(const Table& table, Range count, Range spacing);
+
 /// The node of the model that `key` names.
 [[nodiscard]] std::uint32_t read_node(const Table& table, std::string_view key, const Model& model);
 

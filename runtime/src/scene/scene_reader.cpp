@@ -154,19 +154,14 @@ class SceneReader {
     }
     if (!table.has("instances")) listed.push_back({.model = model, .transform = {}});
 
-    const Table grid = table.table("grid");
-    grid.allow({"count", "spacing"});
-    const bool repeated = table.has("grid");
-    const glm::ivec3 count = repeated ? grid.ivec3("count", {1, max_objects}) : glm::ivec3(1);
-    const glm::dvec3 spacing = repeated ? grid.vec3("spacing", world_m) : glm::dvec3(0);
-    count_objects(table,
-                  1.0 * count.x * count.y * count.z *
-                      static_cast<double>(listed.size() * scene_.models[model].parts.size()));
+    const Grid grid = read_grid(table, {1, max_objects}, world_m);
+    // A model of nothing still takes room for each copy.
+    const std::size_t parts = std::max<std::size_t>(scene_.models[model].parts.size(), 1);
+    count_objects(table, grid.size() * static_cast<double>(listed.size() * parts));
     std::vector<Instance> instances;
-    for (int i = 0; !listed.empty() && i < count.x * count.y * count.z; ++i) {
-      const glm::dvec3 cell(i % count.x, i / count.x % count.y, i / count.x / count.y);
+    for (int i = 0; !listed.empty() && i < grid.size(); ++i) {
       for (Instance instance : listed) {
-        instance.transform.pose.position += cell * spacing;
+        instance.transform.pose.position += grid.offset_of(i);
         instances.push_back(instance);
       }
     }

@@ -15,6 +15,11 @@ bool steers(const display::Controls& controls) {
          controls.look_deg != glm::dvec2(0);
 }
 
+glm::dquat level_at(const Scene& scene, glm::dvec3 point) {
+  return scene.earth ? scene.earth->pose_of(scene.earth->geodetic_of(point)).rotation
+                     : glm::dquat(1, 0, 0, 0);
+}
+
 Pose fly(Pose room, const display::Controls& controls, double speed_m_s, double step_s,
          glm::dvec3 up) {
   const glm::dvec3 turn = controls.turn * (turn_deg_s * step_s) + glm::dvec3(controls.look_deg, 0);

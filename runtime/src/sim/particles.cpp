@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sim/flight.hpp"
 #include "terrain/noise.hpp"
 
 namespace cupola::runtime {
@@ -33,9 +34,7 @@ std::vector<Puff> puffs_in(const Scene& scene, const SceneState& state,
         !entities[static_cast<std::size_t>(emitter.mount.entity)].visible)
       continue;
     glm::dvec3 newer = place_at(scene, state, emitter.mount, state.show_time_s());
-    const glm::dquat level = scene.earth
-                                 ? scene.earth->pose_of(scene.earth->geodetic_of(newer)).rotation
-                                 : glm::dquat(1, 0, 0, 0);
+    const glm::dquat level = level_at(scene, newer);
     const glm::dvec2 wind =
         state.conditions.wind_m_s * (emitter.kind == Emitter::Kind::fire ? 0.25 : 1);
     const glm::dvec3 drift = level * glm::dvec3(wind.x, emitter.rise_m_s, wind.y);

@@ -121,9 +121,7 @@ void Simulation::move_room(const Pose& pose) {
   const Viewer viewer = viewer_of(state_.vantage, seating_);
   const glm::dvec3 position = in_world(viewer, pose.position);
   // A banked or pitched floor is sickening to one who stands on it.
-  const glm::dquat level = scene_.earth
-                               ? scene_.earth->pose_of(scene_.earth->geodetic_of(position)).rotation
-                               : glm::dquat(1, 0, 0, 0);
+  const glm::dquat level = level_at(scene_, position);
   const double yaw_deg = display::degrees_of(glm::inverse(level) * viewer.room.rotation *
                                              pose.rotation * placement.rotation)
                              .x;

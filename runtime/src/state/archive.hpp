@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
@@ -17,12 +18,16 @@ auto bits_of(const Doubles& value) {
 }
 
 template <typename Doubles>
+bool is_finite(const Doubles& value) {
+  return std::ranges::all_of(bits_of(value), [](std::uint64_t bits) {
+    return std::isfinite(std::bit_cast<double>(bits));
+  });
+}
+
+template <typename Doubles>
 Doubles get_finite(net::detail::ByteReader& in) {
   const auto value = in.get<Doubles>();
-  for (const std::uint64_t bits : bits_of(value)) {
-    if (!std::isfinite(std::bit_cast<double>(bits)))
-      throw net::detail::Malformed("a number is not finite");
-  }
+  if (!is_finite(value)) throw net::detail::Malformed("a number is not finite");
   return value;
 }
 

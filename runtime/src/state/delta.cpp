@@ -1,9 +1,9 @@
 // A delta is the time, the vantage, the pattern, the conditions if they have changed, and the
 // number of entities. Then for each entity that changed come its index, a byte that says which
 // fields follow, and those fields; or else its index with a mark, and a step in floats. Then come
-// the actors, as in actors_delta.hpp. Then comes the
-// show, whole, if it or the shared state has changed, and last that, whole, if it has. Numbers are
-// sent bit for bit. Recordings hold deltas, so a change here is a new format.
+// the actors, as in actors_delta.hpp. Then comes the show, whole, if it or the shared state has
+// changed, and last that, whole, if it has. Numbers are sent bit for bit. Recordings hold deltas,
+// so a change here is a new format.
 
 #include <algorithm>
 #include <utility>

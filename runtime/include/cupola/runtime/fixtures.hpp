@@ -30,8 +30,8 @@ struct LightGroup {
   glm::dvec2 beam_deg{360, 360};  ///< Its width and height, at half its strength.
   double period_s = 0;            ///< Zero for steady lights.
   double flash_s = 0.1;
-  std::optional<double>
-      red_below_deg{};  ///< Seen from below this pitch they are red, as in a PAPI.
+  /// Seen from below this pitch they are red, as in a PAPI.
+  std::optional<double> red_below_deg{};
   bool only_by_night = false;
   bool on_ground = false;  ///< Their glow lies on the level beneath them, and is not cut off by it.
 };

@@ -82,6 +82,9 @@ struct RunOptions {
 
 [[nodiscard]] std::vector<net::Member> members_of(const display::Rig& rig);
 
+/// Gives `files` a store in `cache` if the node needs one, and the scene of any replay.
+void open_store(NodeFiles& files, const RunOptions& options, const std::filesystem::path& cache);
+
 /// Is that node of the rig until the show ends or it leaves. Throws `net::ClusterError` for trouble
 /// between nodes, and `std::runtime_error` for this node's own, of which the others are told.
 void run_node(const NodeFiles& files, std::size_t node, const RunOptions& options);

@@ -15,6 +15,12 @@ enum class Culling { none, frustum, occlusion };
 
 enum class Quality : std::uint8_t { low, medium, high };
 
+/// Of an output that asks for `samples`. On a software renderer, multisampling takes more time than
+/// all the rest.
+[[nodiscard]] constexpr int samples_at(Quality quality, int samples) {
+  return quality == Quality::low ? 1 : samples;
+}
+
 /// Where a rig has room for a scene's layers.
 struct Staging {
   glm::dmat3 room_from_dome{1};
