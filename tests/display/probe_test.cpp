@@ -1,8 +1,12 @@
 #include "cupola/display/probe.hpp"
 
+#include <chrono>
+#include <thread>
+
 #include <gtest/gtest.h>
 
 #include "cupola/display/headless_context.hpp"
+#include "cupola/display/output.hpp"
 
 #include "support/reference_optics.hpp"
 
@@ -74,6 +78,27 @@ TEST_P(Probe, PackedStereoHoldsEachEyesWholeViewLeftEyeFirst) {
 
 INSTANTIATE_TEST_SUITE_P(Outputs, Probe, testing::ValuesIn(test::reference_outputs()),
                          testing::PrintToStringParamName());
+
+TEST(Realigning, AnEarlierDraftDoesNotComeBackOverWhatWasWaitedFor) {
+  const auto turned = [](const std::string& yaw) {
+    return std::make_shared<const Rig>(
+        parse_rig("screen = [{ name = 's', shape = 'sphere', radius = 3, aperture = 360 }]\n"
+                  "[[output]]\nname = 'o'\ntype = 'projector'\nscreen = 's'\nsize = [16, 16]\n"
+                  "position = [0, 0, 0]\nthrow_ratio = 2\norientation = [" +
+                      yaw + ", 0, 0]",
+                  ""));
+  };
+  const HeadlessContext context;
+  Output output(*turned("0"), 0);
+  output.realign(turned("-90"), false);
+  output.realign(turned("90"), true);
+  for (int frame = 0; frame < 20; ++frame) {
+    output.draw({}, [](const TileView& tile) {
+      EXPECT_GT((tile.frustum.room_from_view * glm::dvec3(0, 0, -1)).x, 0);
+    });
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+}
 
 }  // namespace
 }  // namespace cupola::display

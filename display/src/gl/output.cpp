@@ -227,7 +227,9 @@ void Output::realign(const std::shared_ptr<const Rig>& rig, bool wait) {
   const OutputSpec& spec = rig->outputs.at(parts_->index);
   parts_->warp.set_colour(spec.gamma, spec.gain);
   parts_->take(parts_->trace(*rig, !wait));
-  if (!wait) parts_->to_trace = rig;
+  parts_->to_trace = wait ? nullptr : rig;
+  // What is still being traced is an older rig's, and must not replace this one.
+  if (wait) parts_->tracing = {};
 }
 
 void Output::mark(std::size_t viewport, glm::dvec2 uv, bool chosen) const {
