@@ -42,6 +42,14 @@ TEST_F(Import, SgctsMasterLeadsAndOutputsKeepTheOrderOfTheFile) {
   EXPECT_EQ(rig.outputs[1].name, "x-2");
 }
 
+TEST_F(Import, SgctsDefaultUserTakesNothingFromAUserBeforeIt) {
+  const display::Rig rig = read("a.json", R"({
+      "nodes": [{ "address": "a", "port": 1, "windows": [{ "name": "x" }] }],
+      "users": [{ "name": "guide", "orientation": { "yaw": 90 } }, { "pos": { "y": 2 } }] })");
+  EXPECT_EQ(rig.viewer.pose.position, dvec3(0, 2, 0));
+  EXPECT_THAT(rig.viewer.pose.rotation * dvec3(0, 0, -1), IsToward(dvec3(0, 0, -1)));
+}
+
 TEST_F(Import, WhatHasNoMeaningHereIsNamedWithItsLine) {
   const display::Rig rig =
       read("a.json", replaced(sgct, R"("stereo")", R"("fxaa": true, "alpha": false, "stereo")"));

@@ -57,9 +57,10 @@ class SgctImporter {
       const std::string name = user->string("name", "default");
       users_[name] = position;
       if (name != "default" && !draft_.viewer.entries.empty()) continue;
-      draft_.viewer.set("position", position)
-          .set("eye_separation", separation_m)
-          .orient(sgct_rotation(user->or_empty("orientation")));
+      draft_.viewer = Keys()
+                          .set("position", position)
+                          .set("eye_separation", separation_m)
+                          .orient(sgct_rotation(user->or_empty("orientation")));
       viewer_ = position;
     }
   }
