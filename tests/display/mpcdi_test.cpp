@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "cupola/display/alignment.hpp"
 #include "cupola/display/exchange.hpp"
 #include "cupola/display/headless_context.hpp"
 #include "cupola/display/probe.hpp"
@@ -80,6 +81,19 @@ TEST_F(Mpcdi, Profile2dAddressesItsRegionOfTheBufferAndARigSaysWhatThatShows) {
   EXPECT_THAT(sight(rig_with(content), {0.5, 0}), IsToward(dvec3(0.5, 1, -1)));
   package(right_half, {0.5, 1, 0, 1, 1, 0, 0.5, 0, 0, 1, 0, 0});
   EXPECT_THAT(sight(rig_with(content), {0.5, 0}), IsToward(dvec3(0.5, 1, -1)));
+}
+
+TEST_F(Mpcdi, SavingTheAlignmentOfAProjectorThatIsOnlyContentIsRefused) {
+  package(manifest_of("2d", "", warp), middle_half);
+  const std::string text =
+      "screen = [{ name = 's', shape = 'sphere', radius = 3, aperture = 360 }]\n"
+      "[[output]]\nname = 'o'\nsize = [40, 30]\n"
+      "[[output.viewport]]\ntype = 'mpcdi'\nfile = 'p.mpcdi'\n"
+      "content = { type = 'projector', screen = 's', position = [0, 0, 0], throw_ratio = 1 }\n";
+  const display::Rig rig = read("rig.toml", text);
+  display::Adjustment moved{0, display::alignment_of(rig, 0)};
+  moved.alignment.position.x = 1;
+  EXPECT_THROW((void)display::rewrite_rig(text, rig, {&moved, 1}), display::InputError);
 }
 
 TEST_F(Mpcdi, ProfileA3GivesPointsInItsUnitSoThatTheEyeCanMove) {

@@ -86,7 +86,9 @@ class Editor {
 
   /// It goes before a key that the table is sure to have, so that it cannot land in another.
   void add(const toml::table& table, const std::string& pair) {
-    const auto neighbour = table.find(table.contains("position") ? "position" : "name");
+    const auto neighbour = table.find(table.contains("position") ? "position"
+                                      : table.contains("name")   ? "name"
+                                                                 : "type");
     const std::size_t at = offset_of(neighbour->first.source().begin);
     const std::size_t line = text_.rfind('\n', at) + 1;
     const std::string ending = text_.find("\r\n") != std::string::npos ? "\r\n" : "\n";
