@@ -109,7 +109,9 @@ std::string read_file(const fs::path& path, std::size_t max_bytes) {
 
 std::string decode_text(std::string bytes, const std::string& file) {
   if (const char* encoding = wide_encoding(bytes)) bytes = to_utf8(bytes, encoding, file);
-  while (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
+  std::string_view rest = bytes;
+  while (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);
+  bytes.erase(0, bytes.size() - rest.size());
   return bytes;
 }
 
