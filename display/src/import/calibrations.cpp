@@ -76,6 +76,26 @@ void import_domeprojection_channel(const SourceFile& file, Draft& draft) {
   add_output(draft, file.path.stem().string(), assumed_size, keys);
 }
 
+/// Nothing for a format that brings no view with it.
+std::optional<FramedMesh> parse_framed(const SourceFile& file) {
+  const std::string extension = detail::extension_of(file.path);
+  if (extension == ".ol") return parse_scalable(file);
+  if (extension == ".sgc") return parse_sciss(file);
+  return {};
+}
+
+std::optional<Keys> view_of_mesh(const FramedMesh& mesh, const Place& place, Draft& draft) {
+  for (const std::string& keyword : mesh.ignored) draft.note_ignored(place, keyword);
+  if (!mesh.angles_deg) return {};
+  Keys keys = frustum_keys(glm::dvec2(*mesh.angles_deg), {mesh.angles_deg->z, mesh.angles_deg->w},
+                           mesh.rotation);
+  // As in SGCT, the picture's plane stands 10 m from the origin.
+  keys.set("distance", 10.0);
+  if (mesh.offset != glm::dvec3(0)) keys.set("position", mesh.offset);
+  if (mesh.eye) draft.viewer.set("position", *mesh.eye);
+  return keys;
+}
+
 }  // namespace
 
 Keys mpcdi_keys(const Mpcdi& package, const fs::path& file, std::size_t region, Draft& draft) {
@@ -141,18 +161,9 @@ void import_domeprojection_index(const Element& root, Draft& draft) {
 }
 
 std::optional<Keys> framed_view(const SourceFile& file, Draft& draft) {
-  const std::string extension = detail::extension_of(file.path);
-  if (extension != ".ol" && extension != ".sgc") return {};
-  const FramedMesh mesh = extension == ".ol" ? parse_scalable(file) : parse_sciss(file);
-  for (const std::string& keyword : mesh.ignored) draft.note_ignored({file.path.string()}, keyword);
-  if (!mesh.angles_deg) return {};
-  Keys keys = frustum_keys(glm::dvec2(*mesh.angles_deg), {mesh.angles_deg->z, mesh.angles_deg->w},
-                           mesh.rotation);
-  // As in SGCT, the picture's plane stands 10 m from the origin.
-  keys.set("distance", 10.0);
-  if (mesh.offset != glm::dvec3(0)) keys.set("position", mesh.offset);
-  if (mesh.eye) draft.viewer.set("position", *mesh.eye);
-  return keys;
+  const auto mesh = parse_framed(file);
+  if (!mesh) return {};
+  return view_of_mesh(*mesh, {file.path.string()}, draft);
 }
 
 void import_lone_warp(const SourceFile& file, Draft& draft) {
@@ -161,21 +172,25 @@ void import_lone_warp(const SourceFile& file, Draft& draft) {
   if (extension == ".csv") return import_domeprojection_channel(file, draft);
   glm::ivec2 size = assumed_size;
   Keys keys;
-  if (const auto framed = framed_view(file, draft)) {
-    keys = *framed;
-    if (extension == ".ol") size = parse_scalable(file).size.value();
-    if (extension == ".sgc") note_assumed_size(place, draft);
-  } else if (extension == ".ol") {
-    file.fail(0,
-              "it lacks PERSPECTIVE_LEFT, _RIGHT, _TOP and _BOTTOM, which say what the mesh shows. "
-              "Name it as the \"warp\" of a rig's output instead.");
+  if (const auto mesh = parse_framed(file)) {
+    const auto view = view_of_mesh(*mesh, place, draft);
+    if (!view) {
+      file.fail(
+          0,
+          "it lacks PERSPECTIVE_LEFT, _RIGHT, _TOP and _BOTTOM, which say what the mesh shows. "
+          "Name it as the \"warp\" of a rig's output instead.");
+    }
+    keys = *view;
+    size = mesh->size.value_or(assumed_size);
+    if (!mesh->size) note_assumed_size(place, draft);
   } else {
-    // Read here, so that an error in it does not name the file twice.
-    std::vector<std::string> unwanted_notes;
-    (void)parse_warp(file, {}, unwanted_notes);
     if (extension == ".data" || extension == ".mesh") {
       size.x = static_cast<int>(std::clamp(std::round(aspect_of(parse_bourke(file)) * size.y), 1.0,
                                            1.0 * max_image_side));
+    } else {
+      // Read here, so that an error in it does not name the file twice.
+      std::vector<std::string> unwanted_notes;
+      (void)parse_warp(file, {}, unwanted_notes);
     }
     keys.set("type", "fisheye").set("aperture", 180.0);
     draft.note(place,
