@@ -15,6 +15,7 @@ cupola_module(display
   src/formats/cube.cpp
   src/formats/domeprojection.cpp
   src/formats/mpcdi.cpp
+  src/formats/mpcdi_view.cpp
   src/formats/mpcdi_writer.cpp
   src/formats/obj.cpp
   src/formats/pfm.cpp
