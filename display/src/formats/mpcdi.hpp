@@ -1,8 +1,10 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "cupola/display/viewport.hpp"
@@ -24,6 +26,23 @@ struct MpcdiChoices {
   std::optional<double> unit_m{};
   std::optional<double> alpha_gamma{};
 };
+
+/// A choice between two things, with the key and the words that a rig file has for it.
+struct MpcdiSwitch {
+  std::optional<bool> MpcdiChoices::*choice;
+  const char* key;
+  std::string_view no;
+  std::string_view yes;
+};
+
+constexpr std::array<MpcdiSwitch, 6> mpcdi_switches{{
+    {&MpcdiChoices::reversed_yaw, "yaw", "standard", "reversed"},
+    {&MpcdiChoices::offsets, "warp_values", "absolute", "offsets"},
+    {&MpcdiChoices::top_row_first, "first_row", "bottom", "top"},
+    {&MpcdiChoices::centres, "grid", "edges", "centres"},
+    {&MpcdiChoices::whole_buffer, "coordinates", "region", "buffer"},
+    {&MpcdiChoices::z_up, "up", "y", "z"},
+}};
 
 struct MpcdiRegion {
   std::string id;

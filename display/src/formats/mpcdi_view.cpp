@@ -1,6 +1,5 @@
 // Turns one region of an MPCDI package into optics, a warp and blend maps.
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 
@@ -82,10 +81,12 @@ class Mpcdi::ViewBuilder {
                              fmt::format("region \"{}\": {}", excerpt(region_.id), message)));
   }
 
-  bool choose(std::optional<bool> MpcdiChoices::*choice, bool guess, std::string_view key,
-              std::string_view no, std::string_view yes, std::string_view why = {}) {
-    if (!(given_.*choice))
-      guesses_.push_back(fmt::format("{} = \"{}\"{}", key, guess ? yes : no, why));
+  bool choose(std::optional<bool> MpcdiChoices::*choice, bool guess, std::string_view why = {}) {
+    for (const MpcdiSwitch& words : mpcdi_switches) {
+      if (words.choice == choice && !(given_.*choice))
+        guesses_.push_back(
+            fmt::format("{} = \"{}\"{}", words.key, guess ? words.yes : words.no, why));
+    }
     return *(view_.choices.*choice = (given_.*choice).value_or(guess));
   }
 
@@ -115,12 +116,12 @@ class Mpcdi::ViewBuilder {
     }
     if (!file) return {};
     FloatImage grid = parse_pfm(*file);
-    if (!choose(&MpcdiChoices::top_row_first, true, "first_row", "bottom", "top")) grid.flip_rows();
+    if (!choose(&MpcdiChoices::top_row_first, true)) grid.flip_rows();
     return grid;
   }
 
   bool at_centres(const FloatImage& grid) {
-    return choose(&MpcdiChoices::centres, grid.size == region_.size, "grid", "edges", "centres");
+    return choose(&MpcdiChoices::centres, grid.size == region_.size);
   }
 
   Shade read_map(std::string_view name, std::optional<double> gamma) const {
@@ -169,8 +170,8 @@ class Mpcdi::ViewBuilder {
             fmt::format("a frustum from {} to {} degrees encloses no view.", edges.x, edges.y));
       }
     }
-    const bool reversed = choose(&MpcdiChoices::reversed_yaw, vioso, "yaw", "standard", "reversed",
-                                 vioso ? " (it looks like VIOSO's)" : "");
+    const bool reversed =
+        choose(&MpcdiChoices::reversed_yaw, vioso, vioso ? " (it looks like VIOSO's)" : "");
     const glm::dvec3 angles(frustum.number("yaw") * (reversed ? -1 : 1), frustum.number("pitch"),
                             frustum.number("roll"));
     view_.optics = Perspective{plane_at_tangents(glm::tan(glm::radians(across)),
@@ -184,8 +185,7 @@ class Mpcdi::ViewBuilder {
   }
 
   void warp_picture(FloatImage grid) {
-    if (!choose(&MpcdiChoices::offsets, looks_like_offsets(grid), "warp_values", "absolute",
-                "offsets")) {
+    if (!choose(&MpcdiChoices::offsets, looks_like_offsets(grid))) {
       return address_picture(std::move(grid), glm::vec2(0), glm::vec2(1));
     }
     const SourceFile origin{package_.path_, {}};
@@ -226,8 +226,7 @@ class Mpcdi::ViewBuilder {
     const glm::dvec2 used = (high - low) / ((1.0 + region_.extent) / 2.0);
     const bool narrow =
         (region_.extent.x < 0.9 && used.x < 1) || (region_.extent.y < 0.9 && used.y < 1);
-    const bool whole =
-        choose(&MpcdiChoices::whole_buffer, narrow, "coordinates", "region", "buffer");
+    const bool whole = choose(&MpcdiChoices::whole_buffer, narrow);
     address_picture(std::move(*grid), whole ? glm::dvec2(0) : region_.origin,
                     whole ? glm::dvec2(1) : region_.extent);
   }
@@ -238,7 +237,7 @@ class Mpcdi::ViewBuilder {
     glm::dmat3 axes(1);
     if (const Element* frame = element_.find("coordinateFrame"); frame != nullptr && !given_.z_up) {
       axes = room_from_file(*frame);
-    } else if (choose(&MpcdiChoices::z_up, false, "up", "y", "z")) {
+    } else if (choose(&MpcdiChoices::z_up, false)) {
       axes = {{1, 0, 0}, {0, 0, -1}, {0, 1, 0}};
     }
     axes *= unit_m();

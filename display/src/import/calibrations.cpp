@@ -103,16 +103,10 @@ Keys mpcdi_keys(const Mpcdi& package, const fs::path& file, std::size_t region, 
   Keys keys;
   keys.set("type", "mpcdi").set("file", draft.path_to(file));
   if (package.regions().size() > 1) keys.set("region", static_cast<double>(region));
-  const auto state = [&](const char* key, std::optional<bool> choice, const char* no,
-                         const char* yes) {
-    if (choice) keys.set(key, *choice ? yes : no);
-  };
-  state("yaw", view.choices.reversed_yaw, "standard", "reversed");
-  state("warp_values", view.choices.offsets, "absolute", "offsets");
-  state("first_row", view.choices.top_row_first, "bottom", "top");
-  state("grid", view.choices.centres, "edges", "centres");
-  state("coordinates", view.choices.whole_buffer, "region", "buffer");
-  state("up", view.choices.z_up, "y", "z");
+  for (const MpcdiSwitch& words : mpcdi_switches) {
+    if (const auto chosen = view.choices.*words.choice)
+      keys.set(words.key, *chosen ? words.yes : words.no);
+  }
   if (view.choices.unit_m) keys.set("unit", *view.choices.unit_m);
   if (view.content_size) {
     keys.set("content", Keys().set("type", "frustum").set("horizontal", 60.0));

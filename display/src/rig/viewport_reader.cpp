@@ -59,12 +59,9 @@ Canvas canvas_of(const OutputSpec& output, bool warped) {
 }
 
 void read_mpcdi(const Table& table, Reading& reading, OutputSpec& output) {
-  MpcdiChoices choices{.reversed_yaw = either(table, "yaw", "standard", "reversed"),
-                       .offsets = either(table, "warp_values", "absolute", "offsets"),
-                       .top_row_first = either(table, "first_row", "bottom", "top"),
-                       .centres = either(table, "grid", "edges", "centres"),
-                       .whole_buffer = either(table, "coordinates", "region", "buffer"),
-                       .z_up = either(table, "up", "y", "z")};
+  MpcdiChoices choices;
+  for (const MpcdiSwitch& words : mpcdi_switches)
+    choices.*words.choice = either(table, words.key, words.no, words.yes);
   if (table.has("unit")) choices.unit_m = table.number("unit", {1e-6, 1000});
   if (table.has("alpha_gamma")) choices.alpha_gamma = table.number("alpha_gamma", {0.1, 10});
   const bool named = table.has_text("region");
