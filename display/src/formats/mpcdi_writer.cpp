@@ -10,6 +10,7 @@
 #include "cupola/display/ray_map.hpp"
 
 #include "files/archive.hpp"
+#include "geometry/packing.hpp"
 
 namespace cupola::display {
 namespace {
@@ -128,8 +129,7 @@ Rig in_mono(Rig rig) {
           output.place,
           fmt::format("output \"{}\" is a viewer, which MPCDI cannot describe.", output.name));
     }
-    if (output.stereo == Stereo::side_by_side) output.size.x /= 2;
-    if (output.stereo == Stereo::top_bottom) output.size.y /= 2;
+    output.size /= eyes_packed(output.stereo);
     output.stereo = Stereo::none;
     output.omnidirectional = false;
   }

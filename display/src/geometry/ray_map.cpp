@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "geometry/blend.hpp"
+#include "geometry/packing.hpp"
 
 namespace cupola::display {
 namespace {
@@ -39,8 +40,7 @@ class Tracer {
 
   RayMap unlit_map() const {
     RayMap map{.rays = {pane_.size, Ray{}}, .directions = gives_directions(viewport_.optics)};
-    if (viewport_.squeezed && spec_.stereo == Stereo::side_by_side) map.stretch.x = 2;
-    if (viewport_.squeezed && spec_.stereo == Stereo::top_bottom) map.stretch.y = 2;
+    if (viewport_.squeezed) map.stretch = glm::vec2(eyes_packed(spec_.stereo));
     if (const auto* goggles = std::get_if<Goggles>(&viewport_.optics))
       map.chromatic = 1.0 + goggles->chromatic;
     return map;

@@ -87,8 +87,7 @@ class NdisplayImporter {
         rotation_from_degrees(
             {rotation.number("yaw", 0), rotation.number("pitch", 0), rotation.number("roll", 0)})};
     if (part.string("parentId").empty()) return own;
-    const Pose parent = pose_of(part_named(part.need("parentId")), depth + 1);
-    return {parent.position + parent.rotation * own.position, parent.rotation * own.rotation};
+    return within(pose_of(part_named(part.need("parentId")), depth + 1), own);
   }
 
   /// With no name, nDisplay takes the first camera.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "formats/cube.hpp"
+#include "geometry/packing.hpp"
 #include "rig/reading.hpp"
 
 namespace cupola::display {
@@ -121,8 +122,7 @@ void add_output(const Table& table, OutputSpec output, Rig& rig) {
     table.fail("size", fmt::format("a size of {}x{} is beyond the limit of {} pixels (8192x8192).",
                                    size.x, size.y, max_output_pixels));
   }
-  if ((output.stereo == Stereo::side_by_side && size.x % 2 != 0) ||
-      (output.stereo == Stereo::top_bottom && size.y % 2 != 0)) {
+  if (size % eyes_packed(output.stereo) != glm::ivec2(0)) {
     table.fail("size",
                fmt::format("a size of {}x{} cannot be halved for its stereo.", size.x, size.y));
   }

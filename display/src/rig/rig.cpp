@@ -8,13 +8,10 @@
 
 #include "cupola/display/detail/toml_reader.hpp"
 
+#include "geometry/packing.hpp"
+
 namespace cupola::display {
 namespace {
-
-/// How many eyes lie across and down the output.
-glm::ivec2 packing(Stereo stereo) {
-  return {stereo == Stereo::side_by_side ? 2 : 1, stereo == Stereo::top_bottom ? 2 : 1};
-}
 
 void give_local_ports(std::vector<NodeSpec>& nodes) {
   // Linux lends the ports from 32768 up to outgoing connections.
@@ -55,7 +52,7 @@ Rig scaled(Rig rig, double factor) {
   }
   const auto scale = [&](glm::ivec2 v) { return glm::ivec2(glm::round(glm::dvec2(v) * factor)); };
   const auto shrink = [&](OutputSpec& output) {
-    const glm::ivec2 eyes = packing(output.stereo);
+    const glm::ivec2 eyes = eyes_packed(output.stereo);
     output.size = glm::max(scale(output.size / eyes), 1) * eyes;
     if (output.window.position) output.window.position = scale(*output.window.position);
   };
@@ -123,7 +120,7 @@ std::optional<Plane> flat_picture(const OutputSpec& output, const Viewport& view
 }
 
 std::vector<Pane> panes_of(const OutputSpec& output) {
-  const glm::ivec2 half = output.size / packing(output.stereo);
+  const glm::ivec2 half = output.size / eyes_packed(output.stereo);
   const bool stereo = output.stereo != Stereo::none;
   std::vector<Pane> panes;
   for (std::size_t i = 0; i < output.viewports.size(); ++i) {

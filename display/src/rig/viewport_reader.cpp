@@ -1,5 +1,6 @@
 #include "formats/mpcdi.hpp"
 #include "formats/warp_files.hpp"
+#include "geometry/packing.hpp"
 #include "rig/reading.hpp"
 
 namespace cupola::display {
@@ -30,7 +31,7 @@ void read_shade(const Table& table, std::string_view key, double gamma, Reading&
   if (!table.has(key)) return;
   shade =
       with_file_and_options(table, key, {"gamma"}, reading, [&](const Table& options, auto load) {
-        return Shade{load(parse_shade), options.number("gamma", {0.1, 10}, gamma)};
+        return Shade{load(parse_shade), options.number("gamma", gammas, gamma)};
       });
 }
 
@@ -52,10 +53,7 @@ std::shared_ptr<const Warp> read_warp(const Table& table, const Canvas& canvas, 
 Canvas canvas_of(const OutputSpec& output, bool warped) {
   const Viewport& viewport = output.viewports.back();
   const glm::dvec2 whole = glm::dvec2(output.size) * (viewport.high - viewport.low);
-  return {whole,
-          whole / glm::dvec2(output.stereo == Stereo::side_by_side ? 2 : 1,
-                             output.stereo == Stereo::top_bottom ? 2 : 1),
-          warped};
+  return {whole, whole / glm::dvec2(eyes_packed(output.stereo)), warped};
 }
 
 void read_mpcdi(const Table& table, Reading& reading, OutputSpec& output) {
@@ -63,7 +61,7 @@ void read_mpcdi(const Table& table, Reading& reading, OutputSpec& output) {
   for (const MpcdiSwitch& words : mpcdi_switches)
     choices.*words.choice = either(table, words.key, words.no, words.yes);
   if (table.has("unit")) choices.unit_m = table.number("unit", {1e-6, 1000});
-  if (table.has("alpha_gamma")) choices.alpha_gamma = table.number("alpha_gamma", {0.1, 10});
+  if (table.has("alpha_gamma")) choices.alpha_gamma = table.number("alpha_gamma", gammas);
   const bool named = table.has_text("region");
   const std::string id = named ? table.text("region") : "";
   const auto index = static_cast<std::size_t>(named ? 0 : table.integer("region", {0, 1e6}, 0));
