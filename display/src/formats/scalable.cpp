@@ -1,5 +1,5 @@
-// Keywords with values; then vertices as "x y brightness p q", in pixels; then faces as "[ a b c
-// ]".
+// Scalable's mesh: keywords with values; then vertices as "x y brightness p q", with x and y in
+// pixels; then faces as "[ a b c ]".
 
 #include <map>
 

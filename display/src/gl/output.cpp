@@ -1,9 +1,11 @@
 #include "cupola/display/output.hpp"
 
+#include <chrono>
 #include <cmath>
 #include <future>
 #include <optional>
 #include <stdexcept>
+#include <tuple>
 
 #include <fmt/core.h>
 

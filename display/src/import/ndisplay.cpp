@@ -68,6 +68,7 @@ class NdisplayImporter {
     }
     draft_.note_unseen(root_);
   }
+
   const Element& part_named(const Element& name) const {
     const auto found = parts_.find(name.text);
     if (found == parts_.end())

@@ -26,8 +26,8 @@ struct Fit {
 
 [[nodiscard]] Fit fit_layout(const Survey& survey, const Layout& layout, glm::dvec3 eye);
 
-/// Tries grids over the picture and cubes around the eye, turns each tile to its best angle, and
-/// keeps the cheapest.
+/// Tries grids and rosettes over the picture and cubes around the eye, turns each tile to its best
+/// angle, and keeps the cheapest.
 [[nodiscard]] Layout choose_layout(const Survey& survey, glm::dvec3 eye);
 
 }  // namespace cupola::display

@@ -10,7 +10,7 @@
 
 namespace cupola::display::xr {
 
-/// Throws `HeadsetError` for a failure. `doing` completes "It failed to ...".
+/// Throws `HeadsetError` for a failure. `doing` completes "the OpenXR runtime failed to ...".
 void check(XrResult result, std::string_view doing);
 
 /// A structure with only its type set.
