@@ -16,11 +16,11 @@ cupola_module(net
   src/lock/leading.cpp
   src/lock/lock.cpp
   src/lock/roles.cpp
+  src/transport/addresses.cpp
   src/transport/channel.cpp
   src/transport/sockets.cpp
   src/trust/key.cpp
   src/trust/tls.cpp
-  src/wire/member.cpp
   src/wire/wire.cpp)
 target_compile_definitions(cupola_net PRIVATE ASIO_NO_DEPRECATED CUPOLA_VERSION="${PROJECT_VERSION}")
 target_include_directories(cupola_net SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})

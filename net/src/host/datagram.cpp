@@ -1,7 +1,5 @@
 #include "cupola/net/datagram.hpp"
 
-#include <algorithm>
-#include <charconv>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
@@ -13,6 +11,8 @@
 #include <fmt/core.h>
 #include <poll.h>
 
+#include "transport/addresses.hpp"
+
 namespace cupola::net {
 namespace {
 
@@ -23,38 +23,15 @@ constexpr int stop_check_ms = 20;
 /// The thread lets go of the queue this often, so that a flood cannot keep a frame from it.
 constexpr std::size_t most_at_once = 64;
 
-udp::endpoint resolve(asio::io_context& io, const Address& address) {
+udp::endpoint endpoint_of(const Address& address) {
   std::error_code error;
-  const auto found = udp::resolver(io).resolve(address.host, std::to_string(address.port),
-                                               udp::resolver::numeric_service, error);
+  const asio::ip::address found = resolve(address.host, error);
   if (error)
     throw std::runtime_error(fmt::format("cannot find {}: {}.", address.host, error.message()));
-  const auto v4 = std::ranges::find_if(
-      found, [](const auto& entry) { return entry.endpoint().address().is_v4(); });
-  return *(v4 != found.end() ? v4 : found.begin());
+  return {found, address.port};
 }
 
 }  // namespace
-
-std::optional<Address> parse_address(std::string_view text) {
-  const std::size_t colon = text.rfind(':');
-  if (colon == std::string_view::npos) return {};
-  std::string_view host = text.substr(0, colon);
-  const bool bracketed = host.starts_with('[') && host.ends_with(']');
-  if (bracketed) host = host.substr(1, host.size() - 2);
-  std::uint16_t port = 0;
-  const char* const end = text.data() + text.size();
-  if (std::from_chars(text.data() + colon + 1, end, port).ptr != end || port == 0 || host.empty() ||
-      std::ranges::any_of(host, [&](char c) { return c <= ' ' || (c == ':' && !bracketed); }))
-    return {};
-  return Address{std::string(host), port};
-}
-
-std::string describe(const Address& address) {
-  return address.host.find(':') == std::string::npos
-             ? fmt::format("{}:{}", address.host, address.port)
-             : fmt::format("[{}]:{}", address.host, address.port);
-}
 
 struct DatagramPort::Parts {
   /// A mutex is not fair, so whoever waits for it holds the turnstile, and has the next turn.
@@ -108,8 +85,8 @@ struct DatagramPort::Parts {
 DatagramPort::DatagramPort(const std::optional<Address>& local, const std::optional<Address>& peer)
     : parts_(std::make_unique<Parts>()) {
   Parts& p = *parts_;
-  if (peer) p.peer = resolve(p.io, *peer);
-  udp::endpoint own = local ? resolve(p.io, *local) : p.peer.value();
+  if (peer) p.peer = endpoint_of(*peer);
+  udp::endpoint own = local ? endpoint_of(*local) : p.peer.value();
   if (p.peer && p.peer->protocol() != own.protocol()) {
     throw std::runtime_error(fmt::format("{} and {} must both be IPv4 or both IPv6.",
                                          describe(*local), describe(*peer)));

@@ -11,6 +11,8 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "transport/addresses.hpp"
+
 namespace cupola::net {
 namespace {
 
@@ -30,20 +32,6 @@ struct Link {
   std::optional<LinkEnd> end{};
 };
 using LinkPtr = std::shared_ptr<Link>;
-
-/// IPv4 if there is any, so that every node picks the same address.
-tcp::endpoint first_of(const tcp::resolver::results_type& found) {
-  const auto v4 = std::ranges::find_if(
-      found, [](const auto& entry) { return entry.endpoint().address().is_v4(); });
-  return *(v4 != found.end() ? v4 : found.begin());
-}
-
-tcp::endpoint resolve(const std::string& host, std::uint16_t port, std::error_code& error) {
-  asio::io_context io;
-  const auto found =
-      tcp::resolver(io).resolve(host, std::to_string(port), tcp::resolver::numeric_service, error);
-  return error ? tcp::endpoint() : first_of(found);
-}
 
 std::string listening_cure(std::error_code error) {
   if (error == asio::error::address_in_use) {
@@ -127,7 +115,7 @@ struct Sockets::Parts {
     resolver.async_resolve(
         host, "0", tcp::resolver::numeric_service,
         [this, host](std::error_code error, const tcp::resolver::results_type& found) {
-          if (!error) addresses[host] = first_of(found).address();
+          if (!error) addresses[host] = preferred_of(found);
           const auto callers = resolving.extract(host);
           for (const auto& [caller, port] : callers.mapped()) {
             const LinkPtr link = caller.lock();
@@ -204,7 +192,7 @@ Sockets::~Sockets() = default;
 
 void Sockets::listen(const Member& self) {
   std::error_code error;
-  const tcp::endpoint at = resolve(self.host, self.port, error);
+  const tcp::endpoint at(resolve(self.host, error), self.port);
   tcp::acceptor& acceptor = parts_->acceptor;
   if (!error) acceptor.open(at.protocol(), error);
   if (!error) acceptor.set_option(tcp::acceptor::reuse_address(true), error);
@@ -303,25 +291,6 @@ LinkId Sockets::adopt(const LooseLink& loose) {
   const LinkPtr link = parts_->add(std::move(socket), std::move(loose->channel));
   parts_->open(link);
   return link->id;
-}
-
-bool is_this_machine(const std::string& host) {
-  if (host.empty()) return true;
-  std::error_code error;
-  const tcp::endpoint at = resolve(host, 0, error);
-  // Only an address of this machine can be bound. Binding sends nothing.
-  asio::io_context io;
-  tcp::socket socket(io);
-  if (!error) socket.open(at.protocol(), error);
-  if (!error) socket.bind(at, error);
-  return !error;
-}
-
-bool is_loopback(const std::string& host) {
-  if (host.empty()) return true;
-  std::error_code error;
-  const tcp::endpoint at = resolve(host, 0, error);
-  return !error && at.address().is_loopback();
 }
 
 }  // namespace cupola::net
