@@ -5,6 +5,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include "cupola/net/detail/printable.hpp"
+
 #include "console/command_text.hpp"
 
 namespace cupola::tool {
@@ -74,10 +76,8 @@ void OscControl::listen(net::Clock::time_point until) {
     } catch (const std::exception& error) {
       if (net::Clock::now() < quiet_until_) return;
       quiet_until_ = net::Clock::now() + std::chrono::seconds(1);
-      std::string why = reworded(error);
-      std::ranges::replace_if(
-          why, [](unsigned char c) { return c < ' ' || c == 127; }, '?');
-      spdlog::warn("an OSC message is skipped: {:.300}", why);
+      spdlog::warn("an OSC message is skipped: {:.300}",
+                   net::detail::printable(reworded(error), ""));
     }
   };
   for (const net::Datagram& datagram : port_.take(until)) {

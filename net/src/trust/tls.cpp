@@ -6,6 +6,8 @@
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 
+#include "cupola/net/detail/printable.hpp"
+
 #include "wire/wire.hpp"
 
 namespace cupola::net {
@@ -97,7 +99,7 @@ void Tls::fail() {
                     reason == SSL_AD_REASON_OFFSET + SSL_AD_DECRYPT_ERROR;
   if (told || reason == SSL_R_BINDER_DOES_NOT_VERIFY) {
     throw Mismatch("their keys differ. Give every machine the same key file",
-                   told ? "" : printable(identity_.substr(identity_prefix.size())));
+                   told ? "" : detail::printable(identity_.substr(identity_prefix.size()), ""));
   }
   const char* text = ERR_reason_error_string(error);
   throw detail::Malformed(fmt::format("TLS failed ({})", text != nullptr ? text : "closed"));

@@ -1,10 +1,11 @@
 #include "wire/wire.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <tuple>
 
 #include <fmt/core.h>
+
+#include "cupola/net/detail/printable.hpp"
 
 namespace cupola::net {
 namespace {
@@ -94,7 +95,7 @@ void get(ByteReader& in, T& value) {
   } else if constexpr (list<T>) {
     value = in.get_list<T>();
   } else if constexpr (one_of<T, std::string>) {
-    value = printable(in.get_list<std::string>());
+    value = detail::printable(in.get_list<std::string>(), "\n");
     if (value.size() > max_text_bytes) throw Malformed("a text is too long");
   } else if constexpr (maybe<T>) {
     bool present = false;
@@ -133,12 +134,6 @@ bool may_be_large(const Message& message) {
 }
 
 }  // namespace
-
-std::string printable(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return (c < ' ' && c != '\n') || c == 127; }, '?');
-  return text;
-}
 
 Bytes encode(const Message& message) {
   Bytes bytes;

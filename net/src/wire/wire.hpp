@@ -20,9 +20,6 @@ constexpr std::size_t max_control_bytes = 4096;
 
 [[nodiscard]] Bytes encode(const Message& message);
 
-/// A peer's text ends up in logs, so it may not steer a terminal.
-[[nodiscard]] std::string printable(std::string text);
-
 /// The other end is Cupola, but has another protocol or key. `what` is a clause that says which.
 class Mismatch : public detail::Malformed {
  public:

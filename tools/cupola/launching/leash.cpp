@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "cupola/net/detail/bytes.hpp"
+#include "cupola/net/detail/printable.hpp"
 
 namespace cupola::tool {
 namespace {
@@ -53,12 +54,7 @@ net::Bytes receive(Order expected) {
   return read_input(size);
 }
 
-/// Another machine's text may not steer this one's terminal.
-std::string printable(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return (c < ' ' && c != '\n' && c != '\t') || c == 127; }, '?');
-  return text;
-}
+std::string printable(std::string text) { return net::detail::printable(std::move(text), "\n\t"); }
 
 }  // namespace
 
