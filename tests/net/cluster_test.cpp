@@ -37,6 +37,18 @@ TEST_F(ThreeNodes, AFollowerCanEndTheShowForAll) {
     EXPECT_EQ(node.get(), "10");
 }
 
+TEST_F(ThreeNodes, ALeaderCanEndTheShowWhileItMakesAFrame) {
+  settings.policy.start_wait = 0s;
+  std::optional<Cluster> leader;
+  leader.emplace(settings, [&] { (void)leader->hold(edition.id); });
+  leader->propose(edition);
+  const auto step = [&](const Turn&) {
+    leader->stop();
+    return Step{};
+  };
+  EXPECT_FALSE(leader->next_frame({.due = {}, .step = step}));
+}
+
 TEST_F(ThreeNodes, ALeaderThatNeverComesIsNamed) {
   settings.policy.join_timeout = 200ms;
   EXPECT_THAT(start(1).get(),

@@ -89,7 +89,7 @@ struct Cluster::Parts {
     }
     lock.set_clock(Clock::now().time_since_epoch());
     lock.publish(turn, std::move(step));
-    links.settle();
+    if (!parted) links.settle();
   }
 
   void part() {
