@@ -28,8 +28,8 @@ class Door {
     bool stop = false;  ///< A visitor has asked to end the show.
   };
 
-  /// `knock` is called on the door's thread when there is news. Without it, the door deals with
-  /// visitors only. Throws `ClusterError` if it cannot listen.
+  /// `knock` is called on the door's thread when the news has a link. Without it, the door deals
+  /// with visitors only. Throws `ClusterError` if it cannot listen.
   Door(Roster roster, std::size_t self, std::optional<Store> store, std::function<void()> knock);
   ~Door();
 

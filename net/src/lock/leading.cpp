@@ -123,12 +123,7 @@ void Lock::consider_starting() {
     const Seconds limit =
         std::min(policy_.join_timeout, patient ? Seconds::max() : policy_.start_wait);
     if (!waited(since, limit)) return;
-    if (!policy_.survives_follower) {
-      return stop({fmt::format(
-          "gave up after {:.3g} s of waiting for {}.\n  Check that it is running and can be "
-          "reached, or raise join_timeout in the rig's [cluster].",
-          limit.count(), awaited())});
-    }
+    if (!policy_.survives_follower) return stop({giving_up(limit)});
     for (const std::size_t peer : late)
       note(true, fmt::format("starting without {}. It may join at any time.", name_of(peer)));
   }

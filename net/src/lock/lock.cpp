@@ -203,4 +203,11 @@ std::string Lock::awaited() const {
   return fmt::format("the leader, {}, to go on", name_of(me().leader));
 }
 
+std::string Lock::giving_up(Seconds after, const std::string& refusal) const {
+  return fmt::format(
+      "gave up after {:.3g} s of waiting for {}{}.\n  Check that it is running and can be "
+      "reached, or raise join_timeout in the rig's [cluster].",
+      after.count(), awaited(), refusal.empty() ? "" : " (" + refusal + ')');
+}
+
 }  // namespace cupola::net

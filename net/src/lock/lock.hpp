@@ -126,6 +126,7 @@ class Lock {
   void on_stop(std::size_t peer, Stop stop);
   void watch_links();
   void announce();
+  [[nodiscard]] std::string giving_up(Seconds after, const std::string& refusal = {}) const;
 
   // roles.cpp
   [[nodiscard]] bool in_charge() const;

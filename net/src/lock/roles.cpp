@@ -113,11 +113,7 @@ void Lock::consider_founding() {
     become(Role::gathering, self_);
     set_offer({own_edition_, {}});
   } else if (self_ != 0) {
-    ending_ = {fmt::format(
-        "gave up after {:.3g} s of waiting for {}{}.\n  Check that it is running and can be "
-        "reached, or raise join_timeout in the rig's [cluster].",
-        policy_.join_timeout.count(), awaited(),
-        refuses(peers_.front()) ? " (" + peers_.front().refusal + ')' : "")};
+    ending_ = {giving_up(policy_.join_timeout, peers_.front().refusal)};
   }
 }
 

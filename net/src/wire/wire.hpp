@@ -15,7 +15,7 @@ namespace cupola::net {
 constexpr std::uint16_t protocol_version = 3;
 constexpr std::size_t header_bytes = 12;
 constexpr std::size_t max_text_bytes = 2000;
-/// The limit on every message but a frame, an offer and a piece of a file.
+/// The limit on every message but a draw, a ready, an offer and a piece.
 constexpr std::size_t max_control_bytes = 4096;
 
 [[nodiscard]] Bytes encode(const Message& message);
