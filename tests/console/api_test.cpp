@@ -88,6 +88,8 @@ TEST_F(Console, OtherSitesOversizedRequestsAndSlowClientsGetNowhere) {
            {R"({"cue": "x\n"})", "no cue is called"},
            {"{\"a\":" + std::string(20'000, '[') + std::string(20'000, ']') + '}',
             "nested too deeply"},
+           {"{\"a\":" + std::string(32'700, '[') + std::string(32'700, ']') + R"(,"b":1})",
+            "nested too deeply"},
            {"[1]", "JSON object"},
            {"{", "not JSON"}}) {
     const Answer answer = web.post("/api/command", body);

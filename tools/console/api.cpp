@@ -90,13 +90,7 @@ HttpResponse Api::get(const std::string& path, const runtime::Desk::View& view) 
 }
 
 HttpResponse Api::post(const std::string& path, const std::string& body) {
-  Json json;
-  try {
-    json = body.empty() ? Json::object() : Json::parse(body);
-  } catch (const Json::exception& error) {
-    return refusal(400, fmt::format("this is not JSON: {:.300}", error.what()));
-  }
-  const std::string toml = toml_of(json);
+  const std::string toml = toml_of(body.empty() ? Json::object() : parse_command(body));
   if (path == "command") {
     const auto view = leaders_view(desk_);
     desk_.send(runtime::parse_change(toml, *view->scene), *view, command_patience);

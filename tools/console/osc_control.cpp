@@ -45,7 +45,7 @@ std::optional<runtime::Change> change_of(std::string_view words,
     command[key] = words;
   } else if (key == "command" && values.size() == 1 &&
              std::holds_alternative<std::string>(values[0])) {
-    command = Json::parse(std::get<std::string>(values[0]), nullptr, false);
+    command = parse_command(std::get<std::string>(values[0]));
   } else if (values.empty() || values.size() > 2) {
     throw display::InputError({}, "it takes a value, and perhaps the seconds of a fade.");
   } else {
