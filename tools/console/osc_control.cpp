@@ -29,8 +29,8 @@ Json json_of(const net::OscValue& value, bool is_switch) {
   return *number == std::round(*number) ? Json(std::llround(*number)) : Json(*number);
 }
 
-}  // namespace
-
+/// What a message asks for, given what its path has after "/cupola/" and any token. Nothing for a
+/// button that is being let go. Throws `display::InputError`.
 std::optional<runtime::Change> change_of(std::string_view words,
                                          const std::vector<net::OscValue>& values,
                                          const runtime::Scene& scene) {
@@ -56,6 +56,8 @@ std::optional<runtime::Change> change_of(std::string_view words,
   }
   return runtime::parse_change(toml_of(command), scene);
 }
+
+}  // namespace
 
 void OscControl::obey(const net::OscMessage& message) {
   std::string_view path = std::string_view(message.path).substr(1);

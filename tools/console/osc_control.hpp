@@ -6,12 +6,6 @@
 
 namespace cupola::tool {
 
-/// What a message asks for, given what its path has after "/cupola/" and any token. Nothing for a
-/// button that is being let go. Throws `display::InputError`.
-[[nodiscard]] std::optional<runtime::Change> change_of(std::string_view words,
-                                                       const std::vector<net::OscValue>& values,
-                                                       const runtime::Scene& scene);
-
 /// Turns OSC messages into commands.
 class OscControl {
  public:
