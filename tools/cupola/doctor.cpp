@@ -80,7 +80,8 @@ void examine_this_machine(const Doctor& doctor) {
     found["cannot_listen"] = error.what();
   }
   say("found", text_of(found));
-  await_dismissal();
+  // The doctor visits only once it has waited for the slowest machine.
+  await_dismissal(2 * time_to_examine);
 }
 
 struct Patient {

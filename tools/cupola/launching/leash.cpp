@@ -132,9 +132,9 @@ bool stop_ordered() {
   return poll(&input, 1, 0) == 1 && read(STDIN_FILENO, &order, 1) == 1 && order == Order::stop;
 }
 
-void await_dismissal() {
+void await_dismissal(std::chrono::milliseconds most) {
   pollfd input{STDIN_FILENO, POLLIN, 0};
-  poll(&input, 1, 60'000);
+  poll(&input, 1, static_cast<int>(most.count()));
 }
 
 }  // namespace cupola::tool

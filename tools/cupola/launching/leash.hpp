@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -59,7 +60,7 @@ bool say(std::string_view word, std::string_view text = {});
 /// the machine that started it.
 [[nodiscard]] bool stop_ordered();
 
-/// Until the launcher orders a stop or goes.
-void await_dismissal();
+/// Until the launcher orders a stop or goes. SSH can lose it without a sign, hence the limit.
+void await_dismissal(std::chrono::milliseconds most);
 
 }  // namespace cupola::tool
