@@ -21,8 +21,8 @@ void main() {
   float range = length(from_head);
   // None falls within a cockpit. One that is narrower than a pixel is made fainter instead.
   float radius = max(u_drop.w, range * u_pixel_angle * 1.2);
-  float opacity =
-      smoothstep(1.0, 2.0, range) * smoothstep(0.5, 0.35, range / u_box.w) * u_drop.w / radius;
+  float opacity = smoothstep(1.0, 2.0, range) * (1.0 - smoothstep(0.35, 0.5, range / u_box.w)) *
+                  u_drop.w / radius;
   bool snow = u_flutter.x > 0.0;
   g_position = vec4(from_head + u_head, radius);
   g_stretch = vec4(u_drop.xyz, 0.0);

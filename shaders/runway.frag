@@ -76,8 +76,8 @@ void main() {
       0.55 +
       0.45 *
           bars(vec2(at.x * 1.3 + sin(at.x * 3.1 + at.y * 0.011)), vec2(width.x * 3.0), vec2(0.5)).x;
-  float rubber = smoothstep(10.0, 3.0, abs(at.x)) * smoothstep(150.0, 330.0, at.y) *
-                 smoothstep(1100.0, 520.0, at.y) * streaks;
+  float rubber = (1.0 - smoothstep(3.0, 10.0, abs(at.x))) * smoothstep(150.0, 330.0, at.y) *
+                 (1.0 - smoothstep(520.0, 1100.0, at.y)) * streaks;
   vec3 base = mix(vec3(0.135, 0.13, 0.12),
                   vec3(0.082, 0.083, 0.087) * (0.7 + 0.3 * seams.x * seams.y), pavement);
   base = mix(base, vec3(0.66), min(paint, 1.0)) * (1.0 - 0.68 * rubber);
