@@ -69,7 +69,9 @@ gl::Texture make_wave_texture() {
   Random random(7);
   // In a grown sea each octave of wavelengths adds about as much slope.
   for (int wave = 0; wave < waves; ++wave) {
-    const double angle = random.between(-1, 1) * random.between(0.6, 1.7) + 0.4;
+    // Apart, since a compiler may evaluate the operands of one expression in either order.
+    const double side_of_wind = random.between(-1, 1);
+    const double angle = side_of_wind * random.between(0.6, 1.7) + 0.4;
     const glm::dvec2 toward(std::cos(angle), std::sin(angle));
     const glm::ivec2 across = glm::round(toward * 5.0 * std::pow(10.0, random.unit()));
     const auto phase = static_cast<int>(random.unit() * side);
