@@ -12,8 +12,19 @@ struct SoundTrack::Parts {
   std::vector<float> decoded{};
   std::optional<std::int64_t> first{};  ///< The number of the first of those, once it is known.
   std::int64_t expected = INT64_MIN;
-  int format = 0;  ///< That the resampler was made for.
-  int source_channels = 0;
+  /// What the resampler was made for. A broadcast or a spliced file can change any of it midway.
+  struct Source {
+    int format = 0;
+    int channels = 0;
+    int rate_hz = 0;
+
+    bool operator==(const Source&) const = default;
+  };
+  Source source{};
+
+  static Source source_of(const AVFrame& frame) {
+    return {frame.format, frame.ch_layout.nb_channels, frame.sample_rate};
+  }
 
   std::int64_t end() const { return *first + std::ssize(decoded) / channels; }
 
@@ -29,15 +40,13 @@ struct SoundTrack::Parts {
                                         frame.sample_rate, 0, nullptr));
     resampler.reset(made);
     av::checked(AV(swr_init)(made));
-    format = frame.format;
-    source_channels = frame.ch_layout.nb_channels;
+    source = source_of(frame);
   }
 
   bool decode_more() {
     const av::Owned<AVFrame> frame = stream.next();
     if (!frame) return false;
-    if (!resampler || frame->format != format || frame->ch_layout.nb_channels != source_channels)
-      prepare(*frame);
+    if (!resampler || source_of(*frame) != source) prepare(*frame);
     const std::int64_t start =
         frame->best_effort_timestamp == AV_NOPTS_VALUE
             ? 0
