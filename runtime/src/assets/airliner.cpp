@@ -1,3 +1,4 @@
+#include <cmath>
 #include <numbers>
 
 #include <glm/gtc/matrix_transform.hpp>

@@ -5,7 +5,7 @@
 
 #include "cupola/runtime/scene.hpp"
 
-#include "assets/shapes.hpp"
+#include "assets/box.hpp"
 
 // Models in motion. This needs no OpenGL.
 namespace cupola::runtime {

@@ -1,5 +1,7 @@
 #include "assets/shapes.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <numbers>
 
 #include <meshoptimizer.h>
@@ -92,14 +94,6 @@ Mesh sphere_mesh(int segments) {
     }
   }
   return mesh;
-}
-
-Box transformed(const Box& box, const glm::dmat4& matrix) {
-  Box result;
-  for (int i = 0; i < 8 && box.low.x <= box.high.x; ++i)
-    result.add(matrix *
-               glm::dvec4(glm::mix(box.low, box.high, glm::bvec3(i & 1, i & 2, i & 4)), 1));
-  return result;
 }
 
 Model model_of(Mesh mesh, const Material& material) {

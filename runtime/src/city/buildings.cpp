@@ -1,6 +1,7 @@
 #include "city/buildings.hpp"
 
 #include <array>
+#include <cmath>
 #include <numbers>
 
 #include "assets/shapes.hpp"

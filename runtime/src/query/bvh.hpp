@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "assets/shapes.hpp"
+#include "assets/box.hpp"
 
 namespace cupola::runtime {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "assets/shapes.hpp"
+#include "assets/box.hpp"
 #include "render/actor_pass.hpp"
 #include "render/gpu_materials.hpp"
 #include "render/gpu_meshes.hpp"

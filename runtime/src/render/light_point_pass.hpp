@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "assets/shapes.hpp"
+#include "assets/box.hpp"
 #include "render/lighting.hpp"
 
 namespace cupola::runtime {

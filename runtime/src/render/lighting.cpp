@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "assets/shapes.hpp"
+#include "assets/box.hpp"
 
 namespace cupola::runtime {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "cupola/runtime/scene.hpp"
 
+#include "assets/box.hpp"
 #include "assets/posing.hpp"
-#include "assets/shapes.hpp"
 
 // The scene flattened for drawing. An object is one level of detail of one part of one instance.
 // This needs no OpenGL.

@@ -1,11 +1,13 @@
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <compare>
 #include <cstdint>
 #include <vector>
 
-#include "assets/shapes.hpp"
+#include <glm/gtc/type_precision.hpp>
+
+#include "assets/box.hpp"
 #include "terrain/terrain.hpp"
 
 // The terrain as six quadtrees, on the faces of a cube about the Earth. This needs no OpenGL.

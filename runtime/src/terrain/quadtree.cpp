@@ -1,7 +1,9 @@
 #include "terrain/quadtree.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <span>
 #include <utility>
 
 namespace cupola::runtime {
