@@ -31,6 +31,7 @@ cupola_module(runtime
   src/content/watcher.cpp
   src/earth/earth.cpp
   src/earth/heavens.cpp
+  src/earth/moment.cpp
   src/earth/stars.cpp
   src/headset/headset_thread.cpp
   src/headset/locomotion.cpp
@@ -76,6 +77,7 @@ cupola_module(runtime
   src/render/blended_pass.cpp
   src/render/culler.cpp
   src/render/depth_pyramid.cpp
+  src/render/detail.cpp
   src/render/gpu_materials.cpp
   src/render/gpu_meshes.cpp
   src/render/layer_pass.cpp
