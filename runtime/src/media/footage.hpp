@@ -45,6 +45,8 @@ struct Footage {
   SharedFrame still{};
   std::optional<MediaFile> film{};
   std::vector<MediaFile> sequence{};
+
+  [[nodiscard]] bool moves() const { return film || !sequence.empty(); }
 };
 
 struct TimedFrame {

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "render/blocks.hpp"
-
 namespace cupola::runtime {
 
 GpuInstance Piece::seen_from(glm::dvec3 eye) const {
@@ -54,13 +52,11 @@ void ActorPass::add(const Actor& actor, const ActorMesh& placed, glm::dvec3 head
               .mesh = placed.mesh,
               .mirrored = glm::determinant(glm::dmat3(matrix)) < 0,
               .fade = blends ? 1 : opacity,
-              .object = {{glm::mat3x4(glm::transpose(matrix)), {1, 1, 1, blends ? opacity : 1}},
-                         {beyond_float(matrix[3]), 0}},
+              .object = gpu_object(matrix, {1, 1, 1, blends ? opacity : 1}),
               .bounds = transformed(bounds_of(placed.model, placed.mesh), matrix)};
   if (blends || opacity < 1) return translucent_.push_back(piece);
   const double range_m = glm::distance(head, glm::clamp(head, piece.bounds.low, piece.bounds.high));
-  const double scale =
-      std::max({glm::length(matrix[0]), glm::length(matrix[1]), glm::length(matrix[2])});
+  const double scale = largest_scale(matrix);
   while (piece.level < mesh.levels.size() &&
          mesh.levels[piece.level].error * scale < tolerance_rad_ * range_m)
     ++piece.level;

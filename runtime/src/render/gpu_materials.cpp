@@ -1,11 +1,11 @@
 #include "render/gpu_materials.hpp"
 
 #include <algorithm>
-#include <bit>
 
 #include <fmt/core.h>
 
 #include "render/blocks.hpp"
+#include "render/textures.hpp"
 
 namespace cupola::runtime {
 namespace {
@@ -120,14 +120,8 @@ void GpuMaterials::set_omnidirectional(bool on) {
 
 GLuint GpuMaterials::texture_for(const display::Picture& image, bool srgb) {
   gl::Texture& texture = textures_[{&image, srgb}];
-  if (texture.name() == 0) {
-    const auto levels = std::bit_width(static_cast<unsigned>(std::max(image.size.x, image.size.y)));
-    texture = gl::make_texture(srgb ? GL_SRGB8_ALPHA8 : GL_RGBA8, image.size, GL_LINEAR,
-                               static_cast<int>(levels));
-    glTextureSubImage2D(texture.name(), 0, 0, 0, image.size.x, image.size.y, GL_RGBA,
-                        GL_UNSIGNED_BYTE, image.pixels.data());
-    glGenerateTextureMipmap(texture.name());
-  }
+  if (texture.name() == 0)
+    texture = make_mipmapped_texture(srgb ? GL_SRGB8_ALPHA8 : GL_RGBA8, image);
   return texture.name();
 }
 

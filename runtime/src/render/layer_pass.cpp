@@ -1,13 +1,14 @@
 #include "render/layer_pass.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
+#include <utility>
 
 #include <glm/gtc/type_ptr.hpp>
 #include <spdlog/spdlog.h>
 
 #include "media/placing.hpp"
+#include "render/textures.hpp"
 
 namespace cupola::runtime {
 namespace {
@@ -48,7 +49,7 @@ void LayerPass::join_late() {
 
 SharedFrame LayerPass::frame_for(std::size_t index, double position_s) {
   const Layer& layer = scene_.layers[index];
-  if (!layer.footage->film && layer.footage->sequence.empty()) return layer.footage->still;
+  if (!layer.footage->moves()) return layer.footage->still;
   Slot& slot = slots_[index];
   if (!slot.reel) slot.reel = std::make_unique<Reel>(layer);
   // A node that joins shows black until its decoder has caught up, and keeps no other waiting.
@@ -84,12 +85,11 @@ void LayerPass::upload(SharedFrame frame, bool needs_levels, Slot& slot) {
   for (std::size_t i = 0; i < now.planes.size(); ++i) {
     const auto& [samples, size, row_pixels] = now.planes[i];
     if (!fits) {
-      const auto levels =
-          static_cast<int>(std::bit_width(static_cast<unsigned>(std::max(size.x, size.y))));
       slot.planes.push_back(gl::make_texture(rgba       ? GL_RGBA8
                                              : now.wide ? GL_R16
                                                         : GL_R8,
-                                             size, GL_LINEAR, needs_levels ? levels : 1));
+                                             size, GL_LINEAR,
+                                             needs_levels ? mipmap_count(size) : 1));
       if (needs_levels)
         glTextureParameteri(slot.planes[i].name(), GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
     }
@@ -109,7 +109,7 @@ void LayerPass::roll_ahead(const SceneState& state, std::vector<bool>& needed) {
     for (const LayerChange& change : cue.change.layers) {
       const Layer& layer = scene_.layers[change.layer];
       if (change.verb != LayerChange::Verb::play || needed[change.layer] || !layer.footage ||
-          (!layer.footage->film && layer.footage->sequence.empty()))
+          !layer.footage->moves())
         continue;
       if (!cue.at_s && ++standing_by > most_standing_by) continue;
       needed[change.layer] = true;

@@ -51,6 +51,16 @@ std::uint32_t ranges_of(const Mesh& mesh, std::uint32_t level, double range_per_
 
 }  // namespace
 
+GpuObject gpu_object(const glm::dmat4& world_from_mesh, glm::vec4 tint) {
+  return {{glm::mat3x4(glm::transpose(world_from_mesh)), tint},
+          {beyond_float(world_from_mesh[3]), 0}};
+}
+
+double largest_scale(const glm::dmat4& world_from_mesh) {
+  return std::max({glm::length(world_from_mesh[0]), glm::length(world_from_mesh[1]),
+                   glm::length(world_from_mesh[2])});
+}
+
 GpuBox gpu_box(glm::dvec3 centre, glm::dvec3 reach, std::uint32_t slot) {
   const glm::vec3 rounded = centre;
   const glm::dvec3 lost = glm::abs(beyond_float(centre));
@@ -144,8 +154,7 @@ GpuBox ObjectTable::place(std::uint32_t slot) {
   const glm::dmat4 world_from_mesh =
       entity.world_from_entity * matrix_of(source.instance->transform) * model_from_mesh;
   const glm::dvec4 position = world_from_mesh[3];
-  objects_[slot] = {{glm::mat3x4(glm::transpose(world_from_mesh)), source.instance->tint},
-                    {beyond_float(position), 0}};
+  objects_[slot] = gpu_object(world_from_mesh, source.instance->tint);
 
   const Box& bounds = batch_bounds_[source.batch];
   const glm::dvec3 half = (bounds.high - bounds.low) / 2.0;
@@ -153,17 +162,15 @@ GpuBox ObjectTable::place(std::uint32_t slot) {
   for (int axis = 0; axis < 3; ++axis)
     reach += glm::abs(glm::dvec3(world_from_mesh[axis])) * half[axis];
   const Model& model = scene_.models[batch.model];
-  const auto most_scale = [&] {
-    return std::max({glm::length(world_from_mesh[0]), glm::length(world_from_mesh[1]),
-                     glm::length(world_from_mesh[2])});
-  };
-  if (model.materials[batch.material].billboard != Billboard::none) reach = half * most_scale();
+  if (model.materials[batch.material].billboard != Billboard::none)
+    reach = half * largest_scale(world_from_mesh);
   // A mesh far from its own origin is rounded by as much when the GPU places it.
   const glm::dvec3 centre = world_from_mesh * glm::dvec4(bounds.centre(), 1);
   GpuBox box = gpu_box(centre, reach + 1e-6 * glm::distance(centre, glm::dvec3(position)), slot);
-  if (const Mesh& mesh = model.meshes[batch.mesh]; tolerance_rad_ > 0 && !mesh.levels.empty())
-    box.ranges = ranges_of(mesh, batch.level, most_scale() / tolerance_rad_,
-                           glm::length(half) * most_scale());
+  if (const Mesh& mesh = model.meshes[batch.mesh]; tolerance_rad_ > 0 && !mesh.levels.empty()) {
+    const double scale = largest_scale(world_from_mesh);
+    box.ranges = ranges_of(mesh, batch.level, scale / tolerance_rad_, glm::length(half) * scale);
+  }
   if (!entity.visible || model_from_mesh[3].w == 0) box.reach = glm::vec3(-1);
   return box;
 }

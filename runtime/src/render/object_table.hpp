@@ -31,6 +31,11 @@ struct GpuBox {
   std::uint32_t ranges = 0;
 };
 
+[[nodiscard]] GpuObject gpu_object(const glm::dmat4& world_from_mesh, glm::vec4 tint);
+
+/// By how much the most stretched of a mesh's axes is stretched.
+[[nodiscard]] double largest_scale(const glm::dmat4& world_from_mesh);
+
 /// Rounds outward, since a box in floats must still hold what it held in doubles.
 [[nodiscard]] GpuBox gpu_box(glm::dvec3 centre, glm::dvec3 reach, std::uint32_t slot);
 

@@ -1,7 +1,9 @@
 #include "render/textures.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
+#include <cmath>
 #include <numbers>
 
 #include "terrain/noise.hpp"
@@ -11,16 +13,10 @@ namespace {
 
 using std::numbers::pi;
 
-int levels_for(int side) { return static_cast<int>(std::bit_width(static_cast<unsigned>(side))); }
-
 glm::u8vec4 bytes_of(glm::dvec4 value) { return glm::clamp(value, 0.0, 1.0) * 255.0 + 0.5; }
 
 gl::Texture repeating(const display::Picture& picture) {
-  gl::Texture texture =
-      gl::make_texture(GL_RGBA8, picture.size, GL_LINEAR, levels_for(picture.size.x));
-  glTextureSubImage2D(texture.name(), 0, 0, 0, picture.size.x, picture.size.y, GL_RGBA,
-                      GL_UNSIGNED_BYTE, picture.pixels.data());
-  glGenerateTextureMipmap(texture.name());
+  gl::Texture texture = make_mipmapped_texture(GL_RGBA8, picture);
   glTextureParameteri(texture.name(), GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
   for (const GLenum axis : std::array<GLenum, 2>{GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T})
     glTextureParameteri(texture.name(), axis, GL_REPEAT);
@@ -28,6 +24,19 @@ gl::Texture repeating(const display::Picture& picture) {
 }
 
 }  // namespace
+
+int mipmap_count(glm::ivec2 size) {
+  return static_cast<int>(std::bit_width(static_cast<unsigned>(std::max(size.x, size.y))));
+}
+
+gl::Texture make_mipmapped_texture(GLenum format, const display::Picture& picture) {
+  gl::Texture texture =
+      gl::make_texture(format, picture.size, GL_LINEAR, mipmap_count(picture.size));
+  glTextureSubImage2D(texture.name(), 0, 0, 0, picture.size.x, picture.size.y, GL_RGBA,
+                      GL_UNSIGNED_BYTE, picture.pixels.data());
+  glGenerateTextureMipmap(texture.name());
+  return texture;
+}
 
 gl::Texture make_noise_texture() {
   constexpr int side = 512;
@@ -117,7 +126,7 @@ gl::Texture make_sky_cube(std::span<const display::FloatImage> images) {
   GLuint name = 0;
   glCreateTextures(GL_TEXTURE_CUBE_MAP, 1, &name);
   gl::Texture cube(name);
-  glTextureStorage2D(name, levels_for(side), GL_RGBA16F, side, side);
+  glTextureStorage2D(name, mipmap_count({side, side}), GL_RGBA16F, side, side);
   display::FloatImage face({side, side}, glm::vec3(0));
   for (int layer = 0; layer < 6; ++layer) {
     for (int i = 0; i < side * side; ++i) {

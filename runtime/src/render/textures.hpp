@@ -5,15 +5,20 @@
 #include "cupola/display/detail/gl.hpp"
 #include "cupola/display/image.hpp"
 
-// Textures that are worked out and not loaded. The first two repeat.
 namespace cupola::runtime {
 
 namespace gl = display::gl;
 
-/// shaders/cloud.glsl says what its channels hold.
+/// How many levels a texture has when its mipmaps go down to one texel.
+[[nodiscard]] int mipmap_count(glm::ivec2 size);
+
+/// The picture with all of its mipmaps, in a `format` of four bytes a texel.
+[[nodiscard]] gl::Texture make_mipmapped_texture(GLenum format, const display::Picture& picture);
+
+/// It repeats. shaders/cloud.glsl says what its channels hold.
 [[nodiscard]] gl::Texture make_noise_texture();
 
-/// The slopes of a sea, about 0.5, in red and green.
+/// The slopes of a sea, about 0.5, in red and green. It repeats.
 [[nodiscard]] gl::Texture make_wave_texture();
 
 /// The light from a direction, of `Environment::sky_images`.
