@@ -9,8 +9,8 @@ layout(location = 1) in vec4 a_colour;    // and its candela
 layout(location = 0) uniform mat4x3 u_placed;  // from the group's frame to the eye
 layout(location = 1) uniform mat3 u_group_from_world;
 layout(location = 2) uniform vec4 u_beam;  // its yaw and pitch, and half its width and height
-layout(location = 3)
-    uniform vec3 u_rhythm;  // the share of the period that has gone and that it is on; its strength
+// The share of the period that has gone, the share for which it is on, and its strength.
+layout(location = 3) uniform vec3 u_rhythm;
 layout(location = 4) uniform float u_red_below;
 
 out vec3 g_position;

@@ -86,6 +86,7 @@ class FrameSource {
                                              std::uint64_t number);
 
 /// The images of a directory or a pattern, in the order of their numbers. Gaps are closed.
+/// If they are `shared`, and so in no bundle, a follower too looks on its own disk.
 [[nodiscard]] std::vector<std::filesystem::path> list_sequence(const std::filesystem::path& path,
                                                                bool shared);
 

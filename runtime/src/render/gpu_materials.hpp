@@ -32,7 +32,7 @@ class GpuMaterials {
   /// Sets the program, textures and face culling. Returns the primitive to draw triangles as.
   [[nodiscard]] GLenum bind(std::uint32_t id, bool mirrored) const;
 
-  /// The same for a shadow map. False for a material that lies on the ground, and casts no shadow.
+  /// The same for a shadow map. False if it casts none, being translucent or on the ground.
   [[nodiscard]] bool bind_caster(std::uint32_t id) const;
 
  private:

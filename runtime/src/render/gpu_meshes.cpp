@@ -37,7 +37,7 @@ GpuMeshes::GpuMeshes(const Scene& scene) {
                          static_cast<std::size_t>(ranges_[model][i][0].base_vertex));
   }
 
-  // The locations are those of shaders/instance.glsl.
+  // The locations are those of shaders/attributes.glsl.
   glVertexArrayVertexBuffer(layout_.name(), per_vertex, vertices_.name(), 0, sizeof(Vertex));
   gl::float_attribute(layout_, 0, per_vertex, 3, offsetof(Vertex, position));
   gl::float_attribute(layout_, 1, per_vertex, 3, offsetof(Vertex, normal));

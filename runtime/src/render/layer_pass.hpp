@@ -24,6 +24,7 @@ class LayerPass {
   [[nodiscard]] bool covers_all() const { return covers_all_; }
   void draw(const display::TileView& tile) const;
 
+  /// For the next seconds, a film that is not ready is black and is not waited for.
   void join_late();
   /// The last thing that went wrong with a layer that is still on show.
   [[nodiscard]] std::string trouble() const;

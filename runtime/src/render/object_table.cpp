@@ -39,7 +39,7 @@ void sort_unique(std::vector<std::uint32_t>& indices) {
   indices.erase(std::ranges::unique(indices).begin(), indices.end());
 }
 
-/// The ranges, in the form of `GpuBox::ranges`, between which a level of the mesh is drawn.
+/// The ranges, packed as shaders/cull.glsl says, between which a level of the mesh is drawn.
 std::uint32_t ranges_of(const Mesh& mesh, std::uint32_t level, double range_per_error,
                         double radius_m) {
   const auto start = [&](std::size_t of) {

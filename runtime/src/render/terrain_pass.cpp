@@ -91,8 +91,7 @@ void TerrainPass::begin_tile(const display::TileView& tile, glm::dvec3 eye, glm:
                              const IsInView& is_in_view) {
   // A show does not open on a bare globe.
   auto [leaves, complete] = quadtree_.select(is_in_view, waits_ || frames_ == 1);
-  // Skirts are costly to hide, and only a stand-in leaves a gap that needs more than a
-  // sliver.
+  // Skirts are costly to hide, and only a stand-in leaves a gap that needs more than a sliver.
   for (const gl::Program& program : programs_)
     glProgramUniform1f(program.name(), 0, complete ? 0.01F : 1);
   std::ranges::stable_sort(

@@ -25,8 +25,8 @@ struct Daylight {
   glm::dvec3 key_high{0};
   double high_m = 0;
   glm::dvec3 ambient{0};  ///< On level ground.
-  glm::dvec3 ambient_lean{
-      0};  ///< More on a wall that faces the sun, and less on one that does not.
+  /// More on a wall that faces the sun, and less on one that does not.
+  glm::dvec3 ambient_lean{0};
   glm::dvec3 zenith{0};
   glm::dvec3 horizon{0};
   glm::dvec3 ground{0};

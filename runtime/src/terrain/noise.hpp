@@ -39,7 +39,8 @@ class Random {
   std::uint64_t state_;
 };
 
-/// Perlin's gradient noise, within about -1..1. It repeats every `period` units, a power of two.
+/// Perlin's gradient noise, within about -1..1. It repeats every `period` units, which is a power
+/// of two, or zero for never.
 [[nodiscard]] double noise(glm::dvec3 at, std::uint32_t seed, std::uint32_t period = 0);
 
 }  // namespace cupola::runtime

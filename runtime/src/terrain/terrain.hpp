@@ -22,8 +22,8 @@ struct Pad {
 class Terrain {
  public:
   struct Settings {
-    Landscape
-        landscape;  ///< Used if there is no elevation file. Beyond those that there are is sea.
+    /// Its heights are used if there is no elevation file. Beyond those that there are is sea.
+    Landscape landscape;
     double sea_level_m = 0;
     std::size_t memory_bytes = std::size_t{512} << 20;
     std::vector<Pad> pads;

@@ -30,8 +30,8 @@ class Queries {
   [[nodiscard]] double height_of_terrain(double latitude_deg, double longitude_deg) const;
 
   /// The first thing that is in the way between two points of the world, if any. Hidden entities,
-  /// billboards and the entity or actor that is ignored, such as one's own ship, are passed
-  /// through.
+  /// billboards, the heads of headsets' wearers and the entity or actor that is ignored, such as
+  /// one's own ship, are passed through.
   [[nodiscard]] std::optional<Hit> line_of_sight(glm::dvec3 from, glm::dvec3 to,
                                                  std::optional<std::size_t> ignored = {},
                                                  std::optional<std::uint64_t> ignored_actor = {});
