@@ -6,13 +6,18 @@ include(GoogleTest)
 # Tests spend their time in the product, and take much longer to compile when fully optimised.
 add_compile_options($<$<CONFIG:Release>:-O1>)
 
+# Not sanitized, since other people's programs load it too.
+add_library(no_unloading MODULE support/no_unloading.cpp)
+
 # Apart from the rest, so that the network's tests can be built without the other modules.
-add_library(test_basics STATIC support/process.cpp support/scratch.cpp)
+add_library(test_basics STATIC support/process.cpp support/sanitizers.cpp support/scratch.cpp)
 target_include_directories(test_basics PUBLIC .)
 target_compile_definitions(test_basics PUBLIC
   CUPOLA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   CUPOLA_PROGRAM="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/cupola")
 target_link_libraries(test_basics PUBLIC GTest::gmock fmt::fmt nlohmann_json::nlohmann_json)
+target_compile_definitions(test_basics PRIVATE CUPOLA_NO_UNLOADING="$<TARGET_FILE:no_unloading>")
+add_dependencies(test_basics no_unloading)
 cupola_strict(test_basics)
 
 add_library(test_support STATIC

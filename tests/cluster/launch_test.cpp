@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "end_to_end/show.hpp"
+#include "support/sanitizers.hpp"
 
 namespace cupola::test {
 namespace {
@@ -25,12 +26,17 @@ class Ssh : public testing::Test {
     if (geteuid() == 0) fs::create_directories("/run/sshd");
     const std::uint16_t port = free_port();
     const std::string here = scratch / "";
+    // Its nodes inherit nothing, and their logs may be cut off, so they report to files.
+    fs::create_directory(scratch / "reports");
+    std::string environment;
+    for (const std::string& entry : sanitizer_environment("log_path=" + here + "reports/asan"))
+      environment += " \"" + entry + '"';
     const fs::path settings =
         scratch.write("sshd_config",
                       fmt::format("ListenAddress 127.0.0.1:{1}\nHostKey {0}host_key\nPidFile none\n"
                                   "AuthorizedKeysFile {0}user_key.pub\nStrictModes no\nUsePAM no\n"
-                                  "SetEnv XDG_CACHE_HOME={0}remote-cache\n",
-                                  here, port));
+                                  "SetEnv XDG_CACHE_HOME={0}remote-cache{2}\n",
+                                  here, port, environment));
     // The ports of both hosts are the test's own. Nothing listens on the second.
     scratch.write(
         "ssh_config",
@@ -44,7 +50,13 @@ class Ssh : public testing::Test {
   }
 
   /// The nodes are sshd's, so they would outlive a test that fails.
-  void TearDown() override { run_cupola({"stop", troupe.rig()}); }
+  void TearDown() override {
+    run_cupola({"stop", troupe.rig()});
+    EXPECT_TRUE(eventually([&] { return pid_of("") == 0; }));
+    if (!server) return;
+    for (const fs::directory_entry& report : fs::directory_iterator(scratch / "reports"))
+      expect_no_sanitizer_report(contents(report.path()));
+  }
 
   Words via_ssh(const std::string& command) const {
     return cupola({command, troupe.rig(), "--ssh-config", scratch / "ssh_config"});

@@ -3,6 +3,8 @@
 #include <thread>
 
 #include "hosts/hosted.hpp"
+#include "support/network.hpp"
+#include "support/sanitizers.hpp"
 
 namespace cupola::test {
 namespace {
@@ -201,7 +203,8 @@ TEST_F(Hosted, AFloodOfEntitiesRequestsAndNonsenseNeitherStopsItNorFillsItsMemor
   const std::uint16_t dis = free_port();
   Words words = command(scene_about(origin), {"--cigi", address, "--dis", Udp::loopback(dis)});
   words.erase(std::ranges::find(words, "--record"), std::ranges::find(words, "--cigi"));
-  show.emplace(words);
+  // AddressSanitizer would hold on to 256 MB of what has been freed.
+  show.emplace(words, sanitizer_environment("quarantine_size_mb=1"));
   ASSERT_TRUE(has_presented("b", 1));
   std::mt19937 random(1);
   const auto flood = [&](int rounds) {

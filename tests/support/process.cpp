@@ -11,6 +11,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "support/sanitizers.hpp"
+
 namespace cupola::test {
 
 Words operator+(Words first, const Words& second) {
@@ -24,7 +26,7 @@ Process::Process(Words command, const Words& environment) {
       "MESA_SHADER_CACHE_DIR=" + fs::path(CUPOLA_PROGRAM).replace_filename("shader-cache").string(),
       "XDG_CACHE_HOME=" + (scratch_ / "cache").string(),
       "XDG_CONFIG_HOME=" + (scratch_ / "config").string()};
-  for (const std::string& entry : environment) {
+  for (const std::string& entry : sanitizer_environment() + environment) {
     const bool unset = entry.find('=') == std::string::npos;
     settings = unset ? Words{"-u", entry} + settings : settings + Words{entry};
   }
@@ -53,6 +55,7 @@ Process::Process(Words command, const Words& environment) {
 Process::~Process() {
   kill(-pid_, SIGKILL);
   waitpid(pid_, nullptr, 0);
+  expect_no_sanitizer_report(err());
 }
 
 std::vector<pid_t> Process::children() const {
@@ -93,7 +96,7 @@ Outcome Process::wait(std::chrono::seconds limit) {
 Words cupola(const Words& arguments) { return Words{CUPOLA_PROGRAM} + arguments; }
 
 bool eventually(const std::function<bool()>& condition, std::chrono::seconds limit) {
-  const auto deadline = std::chrono::steady_clock::now() + limit;
+  const auto deadline = std::chrono::steady_clock::now() + limit * slowdown;
   while (!condition()) {
     if (std::chrono::steady_clock::now() > deadline) return false;
     std::this_thread::sleep_for(std::chrono::milliseconds(10));

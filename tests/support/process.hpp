@@ -24,7 +24,8 @@ struct Outcome {
 
 constexpr int timed_out = -1000;
 
-/// A real process in a group of its own, all of which is killed afterwards.
+/// A real process in a group of its own, all of which is killed afterwards. The test then fails if
+/// a sanitizer has written a report to its standard error.
 class Process {
  public:
   /// `environment` holds "NAME=value" to set and "NAME" to unset. It has a cache and settings of
