@@ -78,6 +78,34 @@ TEST_F(Hosted, DisTurnsItsTrafficTheRightWay) {
   EXPECT_LT(glm::distance(red_seen(), {ball.y / ball.x, -ball.z / ball.x}), 0.015);
 }
 
+TEST_F(Hosted, DisHearsItsMulticastGroupFromAnotherMachineAndNothingElseOnThatPort) {
+  const Network network(2);
+  const std::string group = "239.77.0.1";
+  show.emplace(network.on(0) +
+               command(scene_about(origin, "host.dis_timeout = 3600"), {"--dis", group + ":3000"}));
+  ASSERT_TRUE(has_presented("b", 1)) << show->err();
+  const auto send = [&](int entity, const std::string& to) {
+    const fs::path pdu =
+        scratch.write("pdu", dis_packet(entity, aloft + dvec3(0, 0, 100 * entity), {}).str());
+    const Outcome sent =
+        Process(network.on(1) + Words{"bash", "-c", R"(cat "$0" >"/dev/udp/$1/3000")", pdu, to})
+            .wait();
+    EXPECT_EQ(sent.status, 0) << sent.err;
+  };
+  // Again and again, since a new port of the switch may take a moment to forward.
+  ASSERT_TRUE(eventually([&] {
+    send(1, group);
+    return show->err().find("it is heard") != std::string::npos;
+  })) << show->err();
+  send(2, "239.77.0.2");
+  send(3, Network::address_of(0));
+  stop();
+  const runtime::SceneState state = last_state();
+  ASSERT_EQ(state.actors.size(), 1U);
+  EXPECT_EQ(state.actors[0].id, runtime::Actor::id_for(runtime::Actor::dis, 0x0001'0002'0001));
+  EXPECT_LT(glm::distance(state.actors[0].transform.pose.position, {0, 600, 0}), 1e-3);
+}
+
 TEST_F(Hosted, ATrackedHeadMovesTheFrustaOfBothNodes) {
   for (const bool is_osc : {false, true}) {
     fs::remove(scratch / "a.rec");

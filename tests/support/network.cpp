@@ -39,7 +39,8 @@ Network::Network(std::size_t hosts)
                                     "ip link set port{0} master hub up",
                                     i, host.pid()));
     run_within(host,
-               fmt::format("ip address add {}/24 dev eth0; ip link set eth0 up; ip link set lo up",
+               fmt::format("ip address add {}/24 dev eth0; ip link set eth0 up; ip link set lo up; "
+                           "ip route add 224.0.0.0/4 dev eth0",
                            address_of(i)));
   }
 }

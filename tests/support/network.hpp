@@ -7,7 +7,8 @@
 namespace cupola::test {
 
 /// Machines on one switch: network namespaces joined by a bridge, within a user namespace, so that
-/// it needs no privilege and touches no real network. Failures throw `std::runtime_error`.
+/// it needs no privilege and touches no real network. Multicast is routed to the switch. Failures
+/// throw `std::runtime_error`.
 class Network {
  public:
   explicit Network(std::size_t hosts);
