@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <csignal>
+#include <map>
 
 #include <gmock/gmock.h>
 
@@ -128,6 +129,8 @@ TEST(Faults, AStopIsHeardWhileTheLauncherIsWaitingToRestartItsNode) {
 
 TEST(Faults, EightNodesStartAHundredTimesWithoutAHang) {
   const Troupe troupe(8);
+  // However slowly the processes start, each is to be there for the first frame.
+  troupe.scratch.write(troupe.rig(), "cluster.start_wait = 60\n" + contents(troupe.rig()));
   // Most of a start is the loading of OpenGL, which has no part in meeting, so few have outputs.
   std::string bare = contents(troupe.rig());
   for (auto at = bare.find("[[output]]"); at != std::string::npos; at = bare.find("[[output]]"))
@@ -148,14 +151,16 @@ TEST(Faults, EightNodesStartAHundredTimesWithoutAHang) {
 TEST(Swap, TheSkewThatANodeReportsIsThatWhichTheSharedClockShows) {
   Troupe troupe(2);
   ASSERT_TRUE(troupe.start_all());
-  ASSERT_TRUE(eventually([&] { return troupe.last(1).frame > 60; }));
+  ASSERT_TRUE(eventually([&] { return troupe.presented(1).size() > 60; }));
   const auto follower = troupe.presented(1);
-  const auto leader = troupe.presented(0);
+  // By frame, since a follower that is slow to start misses the first ones.
+  std::map<std::uint64_t, double> leader_ms;
+  for (const Presented& line : troupe.presented(0)) leader_ms[line.frame] = line.at_ms;
   std::size_t checked = 0;
   for (std::size_t i = 1; i < 60; ++i) {
-    if (!follower[i].skew_ms || follower[i].frame != leader[i].frame) continue;
+    if (!follower[i].skew_ms || follower[i].frame != follower[i - 1].frame + 1) continue;
     EXPECT_NEAR(*follower[i].skew_ms - follower[i].clock_error_ms.value(),
-                follower[i - 1].at_ms - leader[i - 1].at_ms, 0.01);
+                follower[i - 1].at_ms - leader_ms.at(follower[i - 1].frame), 0.01);
     ++checked;
   }
   EXPECT_GT(checked, 10U);

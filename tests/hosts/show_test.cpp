@@ -66,11 +66,11 @@ TEST_F(Hosted, DisTurnsItsTrafficTheRightWay) {
   // The ball is 700 m ahead of the entity and 300 m to its right. The scene's own is hidden.
   const fs::path scene = scratch.write(
       "s.toml",
-      replaced(
-          contents(scene_about(
-              origin,
-              "kind = [{ model = 'ball', dis = '1', position = [300, 0, -700], scale = 70 }]")),
-          "scale = 90", "visible = false"));
+      replaced(contents(scene_about(
+                   origin,
+                   "kind = [{ model = 'ball', dis = '1', position = [300, 0, -700], scale = 70 }]\n"
+                   "host.dis_timeout = 3600")),
+               "scale = 90", "visible = false"));
   ASSERT_TRUE(start(scene, {"--dis", address}));
   host.send(port, dis_packet(1, aloft, attitude * dvec3(-1, 1, -1)).str());
   stop();
@@ -202,6 +202,7 @@ TEST_F(Hosted, APacketThatArrivesBeforeAFrameStartsIsInThatFrame) {
   stop();
   runtime::Recording recording(scratch / "a.rec");
   const auto frames = frames_of("a");
+  ASSERT_GT(recording.size(), 3U);
   // A frame starts no earlier than the one before it is presented.
   for (std::size_t i = 1; i < recording.size(); ++i) {
     const auto before =

@@ -123,11 +123,17 @@ TEST(Alignment, ADraftIsWithinAFractionOfAPixelAndBlendsStillSumToOne) {
   const float pixel_m =
       glm::distance(exact.rays.at(480, 300).target, exact.rays.at(481, 300).target);
   float worst_m = 0;
+  std::size_t lit = 0;
+  std::size_t compared = 0;
   for (std::size_t i = 0; i < exact.rays.pixels.size(); ++i) {
-    if (exact.rays.pixels[i].lit() && draft.rays.pixels[i].lit())
-      worst_m = std::max(worst_m,
-                         glm::distance(exact.rays.pixels[i].target, draft.rays.pixels[i].target));
+    if (!exact.rays.pixels[i].lit()) continue;
+    ++lit;
+    if (!draft.rays.pixels[i].lit()) continue;
+    ++compared;
+    worst_m =
+        std::max(worst_m, glm::distance(exact.rays.pixels[i].target, draft.rays.pixels[i].target));
   }
+  EXPECT_GT(compared, lit / 2);
   EXPECT_LT(worst_m, 0.1 * pixel_m);
   const RayMap before = build_ray_map(scaled(shipped("dome5"), 0.5), 0, pane);
   for (int x = 0; x < 960; x += 40) {
