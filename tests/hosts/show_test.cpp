@@ -249,12 +249,11 @@ TEST_F(Hosted, AFloodOfEntitiesRequestsAndNonsenseNeitherStopsItNorFillsItsMemor
       host.send(dis, dis_packet(id, origin, {}).u16(12, {1.0 * (i % 999)}).str());
     }
     EXPECT_TRUE(goes_on());
-    const std::string status = contents(fmt::format("/proc/{}/status", show->node("a")));
-    return std::stol(status.substr(status.find("VmRSS:") + 6));
+    return resident_mb(show->node("a"));
   };
   flood(30'000);
-  const long full_kb = flood(30'000);
-  EXPECT_LT(flood(150'000) - full_kb, 16'000);
+  const double full_mb = flood(30'000);
+  EXPECT_LT(flood(150'000) - full_mb, 16);
   const std::string log = stop().err;
   EXPECT_THAT(log, testing::AllOf(HasSubstr("the limit is 4096"), HasSubstr("latitude")));
   EXPECT_LT(std::ranges::count(log, '\n'), 400);
@@ -286,9 +285,8 @@ TEST_F(Hosted, WhatCannotWorkIsRefusedWithTheCause) {
 
 TEST_F(Hosted, TheExampleHostFliesDownTheApproachBehindItsLeader) {
   const std::string reply = Udp::loopback(free_port());
-  const Process example(
-      {fs::path(CUPOLA_PROGRAM).replace_filename("cupola-example-host"), address, reply});
-  ASSERT_TRUE(example.logs("Waiting for"));
+  const Process simulator({example("host"), address, reply});
+  ASSERT_TRUE(simulator.logs("Waiting for"));
   run({"run", project_file("configs/rigs/desktop.toml"), "--headless", "--scale=0.05",
        "--quality=low", "--fixed-step", "--frames=20", "--record", scratch / "a.rec", "--cigi",
        address, "--cigi-reply", reply});

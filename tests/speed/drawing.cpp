@@ -1,6 +1,5 @@
 // The rows in which Cupola is measured against itself.
 
-#include <fstream>
 #include <set>
 
 #include <fmt/core.h>
@@ -10,6 +9,7 @@
 #include "cupola/display/tile_planner.hpp"
 
 #include "speed/flight.hpp"
+#include "support/process.hpp"
 
 namespace cupola::speed {
 namespace {
@@ -74,9 +74,7 @@ double shaded_over_lit(const display::Rig& rig, std::size_t output, const displa
 
 double resident_mb() {
   malloc_trim(0);
-  double pages = 0;
-  std::ifstream("/proc/self/statm") >> pages >> pages;
-  return pages * getpagesize() / 1e6;
+  return test::resident_mb(getpid());
 }
 
 }  // namespace

@@ -1,7 +1,6 @@
 // The rows that run the program itself.
 
 #include <csignal>
-#include <fstream>
 #include <thread>
 
 #include <fmt/core.h>
@@ -16,12 +15,6 @@ namespace {
 using namespace std::chrono_literals;
 using test::Words;
 using test::operator+;  // NOLINT(misc-unused-using-decls): it joins words below.
-
-double resident_mb(pid_t process) {
-  double pages = 0;
-  std::ifstream(fmt::format("/proc/{}/statm", process)) >> pages >> pages;
-  return pages * getpagesize() / 1e6;
-}
 
 }  // namespace
 
@@ -71,7 +64,7 @@ void soak(Bench& bench) {
   for (int round = 0; round < rounds; ++round) {
     std::this_thread::sleep_for(25s);
     for (std::size_t node = 0; node < 2; ++node)
-      memory_mb.at(node).push_back(resident_mb(troupe[node].pid()));
+      memory_mb.at(node).push_back(test::resident_mb(troupe[node].pid()));
     troupe.signal(2, round % 2 == 0 ? SIGKILL : SIGTERM);
     std::this_thread::sleep_for(5s);
     troupe.start(2, demo);

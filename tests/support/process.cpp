@@ -109,6 +109,15 @@ bool is_alive(pid_t pid) {
   return !status.empty() && status.find("State:\tZ") == std::string::npos;
 }
 
+double resident_mb(pid_t pid) {
+  std::istringstream sizes(contents(fmt::format("/proc/{}/statm", pid)));
+  double mapped_pages = 0;
+  double resident_pages = 0;
+  if (!(sizes >> mapped_pages >> resident_pages))
+    throw std::runtime_error(fmt::format("there is no process {}", pid));
+  return resident_pages * getpagesize() / 1e6;
+}
+
 std::vector<nlohmann::json> statistics(const fs::path& file) {
   std::istringstream text(contents(file));
   std::vector<nlohmann::json> lines;

@@ -68,6 +68,9 @@ inline Outcome run_cupola(const Words& arguments, const Words& environment = {})
 
 [[nodiscard]] bool is_alive(pid_t pid);
 
+/// Throws if there is no such process.
+[[nodiscard]] double resident_mb(pid_t pid);
+
 /// The whole lines of a statistics file.
 [[nodiscard]] std::vector<nlohmann::json> statistics(const fs::path& file);
 
