@@ -35,7 +35,7 @@ class HeadsetThread {
   void show(const Content& content, const SceneState& state, std::uint64_t frame);
 
   [[nodiscard]] HeadsetReport report() const;
-  /// For up to `limit`, until the report changes.
+  /// For up to `limit`, until the report may have changed.
   void wait(net::Seconds limit) const;
 
   /// Where the room of the last state shown must go, to follow what the wearer has done since then.
@@ -45,7 +45,8 @@ class HeadsetThread {
   /// also undoes the wearer's own travel.
   [[nodiscard]] bool take_reset();
 
-  /// Calls `use` with the mirror's texture, if there is one yet, which is left alone meanwhile.
+  /// Calls `use` with the mirror's texture, which is left alone meanwhile. It does not if there is
+  /// none yet, or if the headset is just drawing to it.
   void with_mirror(const std::function<void(unsigned texture, glm::ivec2 size)>& use) const;
 
   /// Ends the session. Gives both eyes' last pictures side by side, if there are any.

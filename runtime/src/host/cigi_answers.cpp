@@ -127,21 +127,20 @@ class Answerer {
   /// In its entity's frame, as the host has moved it and the parts that carry it.
   [[nodiscard]] std::optional<Pose> part_in(const CigiWorld::Body& entity,
                                             std::uint8_t part) const {
-    const auto kind =
-        std::ranges::find(scene_.kinds, std::optional(entity.control.type), &Kind::cigi_type);
-    if (kind == scene_.kinds.end() || !kind->parts.contains(part)) return {};
-    const std::vector<ModelNode>& nodes = scene_.models[kind->model].nodes;
+    const Kind& kind = scene_.kinds[cigi_kind(scene_, entity.control.type)];
+    if (!kind.parts.contains(part)) return {};
+    const std::vector<ModelNode>& nodes = scene_.models[kind.model].nodes;
     glm::dmat4 place(1);
-    for (auto at = static_cast<std::int32_t>(kind->parts.at(part)); at >= 0;
+    for (auto at = static_cast<std::int32_t>(kind.parts.at(part)); at >= 0;
          at = nodes[static_cast<std::size_t>(at)].parent) {
-      for (const auto& [id, node] : kind->parts) {
+      for (const auto& [id, node] : kind.parts) {
         if (std::cmp_equal(node, at) && id < 256)
           place = matrix_of({relative_pose(placement_of(entity, static_cast<std::uint8_t>(id)))}) *
                   place;
       }
       place = nodes[static_cast<std::size_t>(at)].parent_from_node * place;
     }
-    place = matrix_of(kind->transform) * place;
+    place = matrix_of(kind.transform) * place;
     const auto axis = [&](int i) { return glm::normalize(glm::dvec3(place[i]) + 1e-300); };
     return Pose{place[3], glm::quat_cast(glm::dmat3(axis(0), axis(1), axis(2)))};
   }

@@ -57,7 +57,7 @@ class CigiLink {
   std::optional<std::uint32_t> answered_;  ///< The newest Start of Frame that has been.
   int answers_heard_ = 0;                  ///< Promptly. These two are counted over one frame.
   int others_heard_ = 0;
-  int faultless_frames_ = 0;
+  std::int64_t faultless_frames_ = 0;
   bool synchronous_;
   bool has_reset_ = false;
   std::bitset<16> lapses_;  ///< The frames in which it did not behave as a synchronous host does.

@@ -92,12 +92,6 @@ bool animate(Body& entity, const Model& model, double step_s) {
   return true;
 }
 
-std::uint32_t kind_for(const Scene& scene, std::uint16_t type) {
-  const auto found = std::ranges::find(scene.kinds, std::optional(type), &Kind::cigi_type);
-  return found == scene.kinds.end() ? unknown_kind
-                                    : static_cast<std::uint32_t>(found - scene.kinds.begin());
-}
-
 Actor actor_of(const Body& entity, std::uint32_t index, const Kind& kind) {
   Actor actor{Actor::id_for(Actor::cigi, entity.control.id),
               index,
@@ -128,6 +122,12 @@ glm::dvec4 tangents_of(glm::dvec4 half_angles_deg) {
 }
 
 }  // namespace
+
+std::uint32_t cigi_kind(const Scene& scene, std::uint16_t type) {
+  const auto found = std::ranges::find(scene.kinds, std::optional(type), &Kind::cigi_type);
+  return found == scene.kinds.end() ? unknown_kind
+                                    : static_cast<std::uint32_t>(found - scene.kinds.begin());
+}
 
 glm::dvec3 terrain_normal(const Earth& earth, const Queries& queries, const Geodetic& place,
                           glm::dquat heading) {
@@ -301,7 +301,7 @@ std::vector<std::uint16_t> CigiWorld::place(const Scene& scene, const Queries& q
     if (!entity.pose)
       watch.note("an entity is not shown, since its parent is missing or is its own descendant");
     if (!entity.pose || !entity.visible) continue;
-    const std::uint32_t kind = kind_for(scene, entity.control.type);
+    const std::uint32_t kind = cigi_kind(scene, entity.control.type);
     // Type 0 has no shape, and a marker on the ship would fill the view.
     if (kind == unknown_kind && (entity.control.type == 0 || id == carrier_)) continue;
     if (kind == unknown_kind)

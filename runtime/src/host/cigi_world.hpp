@@ -88,6 +88,9 @@ class CigiWorld {
   CigiWeather weather_;
 };
 
+/// The index of the scene's kind for an entity type, or `unknown_kind`.
+[[nodiscard]] std::uint32_t cigi_kind(const Scene& scene, std::uint16_t type);
+
 /// The unit normal of the terrain, in the axes of the horizon there. It is measured over 4 m, along
 /// and across that heading.
 [[nodiscard]] glm::dvec3 terrain_normal(const Earth& earth, const Queries& queries,

@@ -1,5 +1,7 @@
 #include "host/watch.hpp"
 
+#include <utility>
+
 #include <spdlog/spdlog.h>
 
 namespace cupola::runtime {
