@@ -35,6 +35,11 @@ cupola_strict(test_support)
 
 add_subdirectory(fuzz)
 
+set(limit_s 600)
+if(CUPOLA_SANITIZE)
+  set(limit_s 1800)
+endif()
+
 # The program <name>_tests, whose tests carry the label <name>. A module's tests see its src/.
 function(cupola_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "ALONE" "" "SOURCES;LIBRARIES")
@@ -44,7 +49,7 @@ function(cupola_tests name)
     $<IF:$<STREQUAL:${name},net>,test_basics,test_support> GTest::gtest_main ${arg_LIBRARIES})
   cupola_strict(${name}_tests)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-    PROPERTIES LABELS ${name} TIMEOUT 600 RUN_SERIAL ${arg_ALONE} ENVIRONMENT "RC_PARAMS=seed=1")
+    PROPERTIES LABELS ${name} TIMEOUT ${limit_s} RUN_SERIAL ${arg_ALONE} ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
 
 cupola_tests(display

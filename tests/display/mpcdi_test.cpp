@@ -96,6 +96,17 @@ TEST_F(Mpcdi, SavingTheAlignmentOfAProjectorThatIsOnlyContentIsRefused) {
   EXPECT_THROW((void)display::rewrite_rig(text, rig, {&moved, 1}), display::InputError);
 }
 
+TEST_F(Mpcdi, TheFingerprintCoversTheFilesBesideABareManifest) {
+  const auto fingerprint = [&](const std::vector<float>& grid) {
+    scratch.write("w.pfm", pfm_of(2, 2, grid));
+    return read("a.xml", manifest_of("3d", frustum(0), warp)).fingerprint;
+  };
+  std::vector<float> moved = middle_half;
+  moved[0] = 0.3F;
+  EXPECT_EQ(fingerprint(middle_half), fingerprint(middle_half));
+  EXPECT_NE(fingerprint(middle_half), fingerprint(moved));
+}
+
 TEST_F(Mpcdi, ProfileA3GivesPointsInItsUnitSoThatTheEyeCanMove) {
   package(
       manifest_of("a3", "", replaced(warp, "</path>", "</path><geometricUnit>mm</geometricUnit>")),

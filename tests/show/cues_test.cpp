@@ -129,7 +129,7 @@ TEST_F(Cues, AnEditOfTheSceneKeepsThePlaceInTheShow) {
   EXPECT_EQ(state.show.master_brightness.to, 0.5);
 }
 
-TEST_F(Cues, AShowThatIsCutShortOrDamagedOnTheWireIsRefusedOrWhole) {
+TEST_F(Cues, AShowThatIsCutShortOnTheWireIsRefused) {
   at(3);
   const SceneState sent = at(4, "cue = 'away'");
   const std::vector<std::byte> bytes = encode_delta({}, sent);

@@ -240,6 +240,21 @@ TEST_F(Layers, SoundKeepsInStepThroughLoopSeekPauseAndAClockThatDrifts) {
   EXPECT_LT(worst_lag_s(100, 1, "transport = 'play'"), 0.0005);
 }
 
+TEST(Sound, KeepsItsPitchWhenItsSampleRateChangesMidway) {
+  const Scratch scratch;
+  const auto tone = [](const std::string& rate_hz) {
+    return ffmpeg({"-f", "lavfi", "-i", "sine=f=1000:d=2:r=" + rate_hz, "-write_xing", "0",
+                   "-id3v2_version", "0", "-f", "mp3", "-"});
+  };
+  runtime::SoundTrack track(scratch.write("a.mp3", tone("48000") + tone("32000")), 1);
+  std::vector<float> samples(runtime::sound_rate_hz / 2);
+  for (std::int64_t half = 0; half < 6; ++half) track.read(half * std::ssize(samples), samples);
+  int crossings = 0;
+  for (std::size_t i = 1; i < samples.size(); ++i)
+    crossings += (samples[i - 1] < 0) != (samples[i] < 0) ? 1 : 0;
+  EXPECT_NEAR(crossings, 1000, 2);
+}
+
 TEST_F(Layers, MistakesAreNamedWithTheirLines) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
            {"[[media]]\nfile = 'a.mp4'\nlayout = 'dome'", R"(s.toml:3: )"},

@@ -50,6 +50,15 @@ TEST_F(Offline, AFilmHasEveryFrameAndItsSoundAtTheCuesTime) {
   EXPECT_EQ(render("big.mp4", {"--size=8194"}).status, 2);
 }
 
+TEST_F(Offline, NotEvenForceReplacesARigsMask) {
+  display::write_png(scratch / "mask.png", Picture({4, 4}, glm::u8vec4(200)));
+  const std::string mask = contents(scratch / "mask.png");
+  scratch.write(rig, replaced(contents(rig), "samples = 1", "mask = 'mask.png'"));
+  scratch.write(scene, "sky = {}");
+  EXPECT_THAT(render("mask.png", {"--force"}).err, HasSubstr("the rig is made from this file"));
+  EXPECT_EQ(contents(scratch / "mask.png"), mask);
+}
+
 TEST_F(Offline, AnInterruptedSequenceGoesOnAndIsNotMixedWithAnother) {
   scratch.write(scene, film_scene(numbered_film(scratch / "in.mp4", 400)));
   Process first(cupola(command("out/f_####.png", {"--size=192"})));

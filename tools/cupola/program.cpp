@@ -16,7 +16,8 @@ namespace {
 void start_logging(const Invocation& invocation) {
   const auto* run = std::get_if<Run>(&invocation.command);
   spdlog::set_default_logger(
-      spdlog::stderr_color_mt(run != nullptr && run->node ? *run->node : "cupola"));
+      std::make_shared<spdlog::logger>(run != nullptr && run->node ? *run->node : "cupola",
+                                       std::make_shared<spdlog::sinks::stderr_color_sink_mt>()));
   const bool lasting = run != nullptr || std::holds_alternative<Launch>(invocation.command);
   spdlog::set_pattern(lasting ? "%T %n %^%l%$: %v" : "%^%l%$: %v");
   spdlog::set_level(invocation.verbose ? spdlog::level::debug : spdlog::level::info);

@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
+#include "cupola/display/detail/file_scope.hpp"
 #include "cupola/display/detail/files.hpp"
 #include "cupola/runtime/offline.hpp"
 
@@ -89,15 +90,20 @@ std::uint64_t count_frames(const Render& render, const runtime::Scene& scene) {
 
 /// Not even --force replaces what the show is made of.
 void refuse_own_source(const std::vector<fs::path>& replaced,
+                       const display::detail::FileStamps& rig_files,
                        const runtime::Loaded<runtime::Scene>& scene) {
+  std::set<fs::path> of_rig;
+  for (const auto& [file, stamp] : rig_files) of_rig.insert(fs::weakly_canonical(file));
   std::set<fs::path> sources;
   for (const runtime::BundleFile& file : scene.bundle.files)
     sources.insert(fs::weakly_canonical(file.path));
   for (const fs::path& file : scene.value->shared_media) sources.insert(fs::weakly_canonical(file));
   for (const fs::path& file : replaced) {
-    if (sources.contains(fs::weakly_canonical(file)))
-      throw InputError({file.string()},
-                       "the scene is made from this file. Render to another name.");
+    const fs::path real = fs::weakly_canonical(file);
+    if (!sources.contains(real) && !of_rig.contains(real)) continue;
+    throw InputError({file.string()},
+                     fmt::format("the {} is made from this file. Render to another name.",
+                                 sources.contains(real) ? "scene" : "rig"));
   }
 }
 
@@ -161,8 +167,15 @@ void execute(const Render& render) {
     throw InputError({target.string()},
                      "this must be an .mp4, .mov or .mkv, a .png, a pattern such as "
                      "frames/%05d.png, or a directory.");
-  display::Rig rig = render.rig.read_screens();
+  display::detail::FileStamps rig_files;
+  display::Rig rig = [&] {
+    display::detail::FileScope scope;
+    display::Rig read = render.rig.read_screens();
+    rig_files = scope.asked_for();
+    return read;
+  }();
   const std::vector<std::size_t> outputs = chosen_outputs(render, rig);
+  // All of them, since the size of light points follows from the whole rig.
   for (display::OutputSpec& output : rig.outputs) {
     if (render.size) resize(output, *render.size);
     output.samples = runtime::samples_at(render.job.view.quality, output.samples);
@@ -188,7 +201,7 @@ void execute(const Render& render) {
           fmt::format("a film's sides must be even, and not {}x{}. Give another --size.",
                       output.size.x, output.size.y));
     refuse_own_source(is_sequence ? runtime::frames_on_disk(job.target) : std::vector{job.target},
-                      scene);
+                      rig_files, scene);
     if (!is_sequence && !render.force && fs::exists(job.target))
       throw InputError({job.target.string()}, "it is there already. Add --force to replace it.");
     display::detail::prepare_directory(job.target.parent_path());

@@ -63,6 +63,7 @@ struct MpcdiView {
   Shade beta;
   std::optional<glm::dvec2> content_size;  ///< For profile 2d: the picture that the warp addresses.
   MpcdiChoices choices;                    ///< All that applied, whether given or guessed.
+  std::uint64_t loose_files = 0;           ///< A hash of those read from beside a bare manifest.
 };
 
 /// A zipped package, or a bare manifest with its files beside it. It throws `InputError`.

@@ -4,6 +4,7 @@
 #include <map>
 
 #include <fmt/format.h>
+#include <xxhash.h>
 
 #include "cupola/display/frustum.hpp"
 
@@ -94,10 +95,18 @@ class Mpcdi::ViewBuilder {
     return files_ != nullptr ? files_->or_empty(name) : element_.or_empty(name);
   }
 
-  std::optional<SourceFile> file_of(std::string_view name) const {
+  std::optional<SourceFile> member(const std::string& name) {
+    auto file = package_.member(name);
+    if (file && !package_.archive_)
+      view_.loose_files =
+          XXH3_64bits_withSeed(file->bytes.data(), file->bytes.size(), view_.loose_files);
+    return file;
+  }
+
+  std::optional<SourceFile> file_of(std::string_view name) {
     const std::string path = entry(name).string("path");
     if (path.empty()) return {};
-    auto file = package_.member(path);
+    auto file = member(path);
     if (!file)
       entry(name).fail(fmt::format(R"(it lacks "{}", the {} of region "{}".)", excerpt(path), name,
                                    excerpt(region_.id)));
@@ -108,7 +117,7 @@ class Mpcdi::ViewBuilder {
   std::optional<FloatImage> read_grid() {
     auto file = file_of("geometryWarpFile");
     const bool unlisted = !file && files_ == nullptr;
-    if (unlisted) file = package_.member(region_.id + ".pfm");
+    if (unlisted) file = member(region_.id + ".pfm");
     if (unlisted && file) {
       note(fmt::format(
           "the manifest names no files, so {}.pfm is taken as its warp, and it has no blend.",
@@ -124,7 +133,7 @@ class Mpcdi::ViewBuilder {
     return choose(&MpcdiChoices::centres, grid.size == region_.size);
   }
 
-  Shade read_map(std::string_view name, std::optional<double> gamma) const {
+  Shade read_map(std::string_view name, std::optional<double> gamma) {
     const auto file = file_of(name);
     if (!file) return {};
     const double embedded = entry(name).number("gammaEmbedded", name == "alphaMap" ? 2.2 : 1);

@@ -70,6 +70,7 @@ void read_mpcdi(const Table& table, Reading& reading, OutputSpec& output) {
     return package.view(named ? package.find(id) : index, choices, reading.rig.notes);
   });
 
+  reading.rig.fingerprint += view.loose_files;
   if (output.size == glm::ivec2(0)) output.size = view.size;
   Viewport& viewport = output.viewports.back();
   viewport.optics = view.optics;

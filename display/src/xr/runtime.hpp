@@ -26,7 +26,7 @@ template <typename T>
 template <typename T, typename Call>
 [[nodiscard]] std::vector<T> list(std::string_view doing, T blank, Call call) {
   std::uint32_t count = 0;
-  check(call(0, &count, nullptr), doing);
+  check(call(0U, &count, nullptr), doing);
   std::vector<T> values(count, blank);
   check(call(count, &count, values.data()), doing);
   return values;

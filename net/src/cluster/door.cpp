@@ -5,6 +5,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include "cupola/net/detail/printable.hpp"
+
 namespace cupola::net {
 namespace {
 
@@ -211,7 +213,7 @@ void Door::refuse(LinkId link, const std::string& name, const std::string& why) 
   std::erase_if(complaints_, [](const auto& entry) { return entry.second < Clock::now(); });
   if (complaints_.size() < most_complaints &&
       complaints_.emplace(complaint, Clock::now() + complaint_interval).second) {
-    spdlog::warn(complaint);
+    spdlog::warn(detail::printable(complaint, ""));
   }
   sockets_.send(link, Refusal{why});
   sockets_.finish(link);

@@ -7,7 +7,7 @@
 
 #include "assets/shapes.hpp"
 #include "city/buildings.hpp"
-#include "terrain/noise.hpp"
+#include "sim/random.hpp"
 
 namespace cupola::runtime {
 namespace {

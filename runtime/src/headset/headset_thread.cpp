@@ -78,7 +78,7 @@ struct HeadsetThread::Shared {
 
   [[nodiscard]] display::HeadsetSpec spec_in(const Glimpse& seen) const {
     display::HeadsetSpec spec = *display::headset_of(*seen.content.rig.value, node);
-    if (seen.content.quality == Quality::low) spec.samples = 1;
+    spec.samples = samples_at(seen.content.quality, spec.samples);
     return spec;
   }
 

@@ -10,8 +10,8 @@ extern "C" {
 #include <libswscale/swscale.h>
 }
 
-#include "content/library.hpp"
 #include "media/film.hpp"
+#include "site/library.hpp"
 
 // libavformat brings libavcodec, libavutil and libswresample with it.
 #define AV(function) \

@@ -47,7 +47,7 @@ void LightPointPass::begin_frame(const SceneState& state, double night,
     // No two aircraft flash in step.
     const double time_s = state.show_time_s() + 0.618 * static_cast<double>(actor.id % 1009);
     for (std::size_t i = 0; i < groups.size(); ++i) {
-      if ((actor.lights_off >> i & 1) == 0)
+      if (i >= max_lights_of_kind || (actor.lights_off >> i & 1) == 0)
         shine(groups[i], matrix_of(actor.transform) * matrix_of({groups[i].given->mount.pose}),
               time_s, actor.opacity);
     }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "sim/random.hpp"
 #include "terrain/noise.hpp"
 
 namespace cupola::runtime {

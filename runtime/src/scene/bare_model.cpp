@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "assets/box.hpp"
 #include "assets/markers.hpp"
 #include "assets/posing.hpp"
-#include "assets/shapes.hpp"
 
 namespace cupola::runtime {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "airfield/runway.hpp"
 #include "scene/reading.hpp"
-#include "terrain/noise.hpp"
+#include "sim/random.hpp"
 
 namespace cupola::runtime {
 namespace {

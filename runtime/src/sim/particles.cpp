@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "sim/flight.hpp"
-#include "terrain/noise.hpp"
+#include "sim/random.hpp"
 
 namespace cupola::runtime {
 namespace {

@@ -15,7 +15,7 @@
 
 #include "cupola/display/detail/files.hpp"
 
-#include "content/library.hpp"
+#include "site/library.hpp"
 
 namespace cupola::runtime {
 namespace {

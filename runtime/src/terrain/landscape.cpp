@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "sim/random.hpp"
 #include "terrain/noise.hpp"
 
 namespace cupola::runtime {
