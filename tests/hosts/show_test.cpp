@@ -232,7 +232,7 @@ TEST_F(Hosted, AFloodOfEntitiesRequestsAndNonsenseNeitherStopsItNorFillsItsMemor
   const std::uint16_t dis = free_port();
   Words words = command(scene_about(origin), {"--cigi", address, "--dis", Udp::loopback(dis)});
   words.erase(std::ranges::find(words, "--record"), std::ranges::find(words, "--cigi"));
-  // AddressSanitizer would hold on to 256 MB of what has been freed.
+  // AddressSanitizer would hold on to what has been freed.
   show.emplace(words, sanitizer_environment("quarantine_size_mb=1"));
   ASSERT_TRUE(has_presented("b", 1));
   std::mt19937 random(1);
