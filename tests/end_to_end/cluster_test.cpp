@@ -75,10 +75,11 @@ TEST_F(Cluster, ItsCapturesOfTheDemoEqualThoseOfOneProcess) {
   const fs::path rig = shipped_rig("dome5");
   const Words options{"--headless", "--fixed-step",  "--frames=4", "--scale=0.2",
                       "--at=25",    "--quality=low", "--capture"};
-  run(Words{"run", rig} + options + Words{scratch / "five"});
+  SCOPED_TRACE(run(Words{"run", rig} + options + Words{scratch / "five"}).err);
   run(Words{"run", scratch.write("one.toml", without_nodes(contents(rig)))} + options +
       Words{scratch / "one"});
   for (const std::string& output : dome_nodes) {
+    ASSERT_TRUE(fs::exists(scratch / "five" / (output + ".png"))) << output;
     const Picture picture = read_png(scratch / "five" / (output + ".png"));
     EXPECT_GT(count_colours(picture), 500U);
     EXPECT_EQ(pixels_differing(picture, read_png(scratch / "one" / (output + ".png"))), 0U)

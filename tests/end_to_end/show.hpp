@@ -16,9 +16,10 @@ class Show : public testing::Test {
  protected:
   /// A copy of a shipped rig, on ports that are free. By default its nodes are patient, since one
   /// that another test starves of the processor would be dropped, and miss frames.
-  fs::path shipped_rig(
-      const std::string& name,
-      const std::string& policy = "[cluster]\nnode_timeout = 20\nstart_wait = 20\n") const {
+  fs::path shipped_rig(const std::string& name,
+                       const std::string& policy =
+                           "[cluster]\nnode_timeout = 20\nstart_wait = 20\n"
+                           "frame_timeout = 300\njoin_timeout = 300\n") const {
     return scratch.write(
         name + ".toml",
         with_free_ports(contents(project_file("configs/rigs/" + name + ".toml"))) + policy);
@@ -27,9 +28,10 @@ class Show : public testing::Test {
   fs::path light_scene() const { return scratch.write("light.toml", light_scene_text); }
 
   /// Runs the program, and expects it to succeed.
-  static void run(const Words& arguments, const Words& environment = {}) {
-    const Outcome outcome = run_cupola(arguments, environment);
+  static Outcome run(const Words& arguments, const Words& environment = {}) {
+    Outcome outcome = run_cupola(arguments, environment);
     EXPECT_EQ(outcome.status, 0) << outcome.err;
+    return outcome;
   }
 
   /// Whether the node has presented `count` frames, with "stats" as its --stats.

@@ -65,9 +65,9 @@ Ground read_ground(const Table& table, const Scene& scene, double heading_deg) {
 }
 
 Grid read_grid(const Table& table, Range count, Range spacing) {
-  if (!table.has("grid")) return {};
   const Table grid = table.table("grid");
   grid.allow({"count", "spacing"});
+  if (!table.has("grid")) return {};
   return {grid.ivec3("count", count), grid.vec3("spacing", spacing)};
 }
 
