@@ -6,6 +6,7 @@
 #include <spdlog/spdlog.h>
 
 #include "cupola/display/detail/files.hpp"
+#include "cupola/runtime/site.hpp"
 
 #include "console/api.hpp"
 #include "console/osc_control.hpp"
@@ -64,10 +65,15 @@ struct Retried {
 std::string ConsoleChoice::token(const std::optional<net::Key>& key) const {
   if (token_file) return read_token(*token_file);
   if (!is_exposed(page) && !is_exposed(osc)) return {};
-  if (key) return net::derive_token(*key, "cupola console");
+  // A rig on one machine uses no key for its links, and is still run from a tablet.
+  std::optional<net::Key> source = key;
+  std::error_code ignored;
+  if (!source && std::filesystem::exists(runtime::usual_key_file(), ignored))
+    source = runtime::KeyChoice{.file = runtime::usual_key_file()}.for_rig({});
+  if (source) return net::derive_token(*source, "cupola console");
   throw display::InputError({}, fmt::format("{} can be reached from other machines, so it needs a "
-                                            "token.\n  Give --console-token FILE, or "
-                                            "a cluster key, from which one is made.",
+                                            "token.\n  Give --console-token FILE, or run cupola "
+                                            "keygen for a key from which one is made.",
                                             net::describe(is_exposed(page) ? *page : *osc)));
 }
 

@@ -16,8 +16,8 @@ struct ConsoleChoice {
   std::optional<net::Address> osc;
   std::optional<std::filesystem::path> token_file;
 
-  /// That of the file; or beyond loopback, one made from the key; or else none. Throws
-  /// `display::InputError` if it needs one and has none.
+  /// That of the file; or beyond loopback, one made from the key or the user's usual one; or else
+  /// none. Throws `display::InputError` if it needs one and has none.
   [[nodiscard]] std::string token(const std::optional<net::Key>& key) const;
 };
 
