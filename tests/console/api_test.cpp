@@ -144,17 +144,17 @@ TEST_F(Console, BeyondLoopbackItNeedsATokenAndSoDoesOsc) {
   EXPECT_THAT(get(token), HasSubstr(R"("blackout":false)"));
 }
 
-TEST_F(Console, ARigOnOneMachineMakesItsTokenFromTheUsualKey) {
+TEST_F(Console, ARigOnOneMachineTakesTheUsualKeyAndLogsAnAddressThatATabletCanOpen) {
   const Network network(1);
   const Scratch home;
   const Words settings{"XDG_CONFIG_HOME=" + (home / "settings").string()};
   const Words command =
-      network.on(0) +
-      cupola({"run", "desktop", "--scene", home.write("s.toml", "sky = {}"), "--headless",
-              "--scale=0.05", "--console", Network::address_of(0) + ":8080"});
+      network.on(0) + cupola({"run", "desktop", "--scene", home.write("s.toml", "sky = {}"),
+                              "--headless", "--scale=0.05", "--console", "0.0.0.0:8080"});
   EXPECT_THAT(Process(command, settings).wait().err, HasSubstr("cupola keygen"));
   ASSERT_EQ(run_cupola({"keygen"}, settings).status, 0);
-  EXPECT_TRUE(Process(command, settings).logs("#token="));
+  EXPECT_TRUE(
+      Process(command, settings).logs("http://" + Network::address_of(0) + ":8080/#token="));
 }
 
 TEST_F(Console, OscDrivesTheShow) {

@@ -1,8 +1,12 @@
 #include "console/console.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
+#include <arpa/inet.h>
+#include <ifaddrs.h>
+#include <net/if.h>
 #include <spdlog/spdlog.h>
 
 #include "cupola/display/detail/files.hpp"
@@ -21,6 +25,25 @@ constexpr std::size_t longest_token = 128;
 
 bool is_exposed(const std::optional<net::Address>& address) {
   return address && !net::is_loopback(address->host);
+}
+
+/// What to type into another machine's browser, which a wildcard address is not.
+std::vector<net::Address> ways_to(const net::Address& listening) {
+  std::vector<net::Address> ways;
+  ifaddrs* all = nullptr;
+  if (listening.host == "0.0.0.0" && getifaddrs(&all) == 0) {
+    for (const ifaddrs* each = all; each != nullptr; each = each->ifa_next) {
+      if (each->ifa_addr == nullptr || each->ifa_addr->sa_family != AF_INET ||
+          (each->ifa_flags & (IFF_UP | IFF_LOOPBACK)) != IFF_UP)
+        continue;
+      std::array<char, INET_ADDRSTRLEN> text{};
+      inet_ntop(AF_INET, &reinterpret_cast<const sockaddr_in*>(each->ifa_addr)->sin_addr,
+                text.data(), text.size());
+      ways.push_back({text.data(), listening.port});
+    }
+    freeifaddrs(all);
+  }
+  return ways.empty() ? std::vector{listening} : ways;
 }
 
 std::string read_token(const std::filesystem::path& file) {
@@ -97,9 +120,11 @@ void Console::work(const std::stop_token& stop) const {
       page.listener.reset();
       osc.listener.reset();
     } else {
-      if (choice_.page && page.open(*choice_.page, handler))
-        spdlog::info("the console is at http://{}/{}", net::describe(*choice_.page),
-                     token_.empty() ? "" : "#token=" + shown_token);
+      if (choice_.page && page.open(*choice_.page, handler)) {
+        for (const net::Address& way : ways_to(*choice_.page))
+          spdlog::info("the console is at http://{}/{}", net::describe(way),
+                       token_.empty() ? "" : "#token=" + shown_token);
+      }
       if (choice_.osc && osc.open(*choice_.osc, *desk_, guards_osc ? token_ : ""))
         spdlog::info("OSC is heard at {}, under /cupola{}", net::describe(*choice_.osc),
                      guards_osc ? "/" + shown_token : "");
