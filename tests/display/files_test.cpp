@@ -73,5 +73,12 @@ TEST(Images, AreReadBackByOtherReadersTheRightWayUp) {
   EXPECT_EQ(test::read_pfm(scratch / "a.pfm"), image);
 }
 
+TEST(Images, APngThatClaimsAGigabyteOfPixelDataIsRefusedBeforeItIsDecoded) {
+  std::string png = cupola::display::encode_png({{2, 2}, glm::u8vec4(9)});
+  png[png.find("IDAT") - 4] = 0x40;
+  EXPECT_EQ(cupola::test::error_of([&] { (void)cupola::display::decode_picture(png); }),
+            "it is cut short");
+}
+
 }  // namespace
 }  // namespace cupola::display::detail

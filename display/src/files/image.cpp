@@ -18,6 +18,25 @@ namespace cupola::display {
 
 namespace {
 
+/// Whether it is a PNG with a chunk of pixels that is said to run past its end. stb would allocate
+/// all of that, up to 2 GiB, before it found out.
+bool overruns(std::string_view bytes) {
+  if (!bytes.starts_with("\x89PNG")) return false;
+  constexpr std::size_t signature = 8;
+  constexpr std::size_t header = 8;
+  constexpr std::size_t checksum = 4;
+  for (std::size_t at = signature; at + header <= bytes.size();) {
+    std::size_t length = 0;
+    for (const char byte : bytes.substr(at, 4))
+      length = length << 8 | static_cast<unsigned char>(byte);
+    const std::string_view type = bytes.substr(at + 4, 4);
+    if (type == "IEND") return false;
+    if (type == "IDAT" && at + header + length > bytes.size()) return true;
+    at += header + length + checksum;
+  }
+  return false;
+}
+
 /// `load` is one of stb's loaders, and gives the pixels' own channel type.
 template <typename Pixel, typename Load>
 Image<Pixel> decode(std::string_view bytes, Load load) {
@@ -35,7 +54,8 @@ Image<Pixel> decode(std::string_view bytes, Load load) {
   }
   // Deflate packs at most 1032 to 1, and a pixel has at least one bit. So a few bytes cannot make
   // the decoder allocate for a huge picture.
-  if (1.0 * size.x * size.y > 8 * 1032.0 * length) throw std::runtime_error("it is cut short");
+  if (1.0 * size.x * size.y > 8 * 1032.0 * length || overruns(bytes))
+    throw std::runtime_error("it is cut short");
   const std::unique_ptr<void, void (*)(void*)> decoded(
       load(data, length, &size.x, &size.y, &channels, Pixel::length()), stbi_image_free);
   if (!decoded || size.x < 1 || size.y < 1) throw std::runtime_error("it is damaged or cut short");
